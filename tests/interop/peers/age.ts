@@ -1,0 +1,31 @@
+/** The reference implementation of age, built from its Go module. */
+
+import { delimiter, join } from "node:path";
+import { installOnce, run } from "./install.ts";
+
+const VERSION = "1.3.1";
+
+export interface AgePeer {
+  readonly version: string;
+  readonly age: string;
+  readonly keygen: string;
+  readonly inspect: string;
+  /** Lets `age -j batchpass` find its plugin, which reads `AGE_PASSPHRASE` and needs no terminal. */
+  readonly env: Readonly<Record<string, string>>;
+}
+
+/** Installs age unless it is there already. Needs Go. */
+export async function installAge(): Promise<AgePeer> {
+  const dir = await installOnce(
+    `age-${VERSION}`,
+    ["go"],
+    (dir) => run(["go", "install", `filippo.io/age/cmd/...@v${VERSION}`], { env: { GOBIN: dir } }),
+  );
+  return {
+    version: VERSION,
+    age: join(dir, "age"),
+    keygen: join(dir, "age-keygen"),
+    inspect: join(dir, "age-inspect"),
+    env: { PATH: dir + delimiter + Deno.env.get("PATH") },
+  };
+}
