@@ -84,7 +84,7 @@ export async function runInPty(
   clearTimeout(timer);
   await keyboard.close().catch(() => {});
 
-  const transcript = shown.replaceAll("\r\n", "\n");
+  const transcript = shown.replace(/\r+\n/g, "\n");
   const unseen = answers.at(answered)?.[0];
   if (timedOut || unseen !== undefined) {
     const outcome = timedOut ? `timed out after ${timeoutMs} ms` : `exited with ${code}`;
