@@ -1,0 +1,95 @@
+import { concat, KIB } from "../bytes.ts";
+import { PqsealError } from "../error.ts";
+import type { ByteReader, Source } from "../reader.ts";
+import { decodeText, encodingOf } from "../text.ts";
+import { ArmorScanner, type Found } from "./scanner.ts";
+import { StrictLayout } from "./strict.ts";
+
+/** One armored block. */
+export interface Block {
+  /** The words after `BEGIN`. */
+  readonly label: string;
+  /** The decoded content. */
+  readonly bytes: Uint8Array;
+}
+
+/** The first block of a stream, or else the first label that was passed over. */
+export type Opened =
+  | { readonly label: string; readonly content: Source }
+  | { readonly label?: undefined; readonly skipped?: string };
+
+/** Strings of this size stay out of the collector's space for large objects. */
+const TEXT_PIECE = 96 * KIB;
+
+/** Every block in `input` whose label is accepted. */
+export function decodeBlocks(
+  input: Uint8Array | string,
+  accept: (label: string) => boolean = () => true,
+): Block[] {
+  const scanner = new ArmorScanner(accept);
+  const text = decodeText(input);
+  const blocks: { label: string; parts: Uint8Array[] }[] = [];
+  for (let at = 0; at < text.length; at += TEXT_PIECE) {
+    for (const found of scanner.push(text.slice(at, at + TEXT_PIECE))) {
+      if (typeof found === "string") blocks.push({ label: found, parts: [] });
+      else blocks[blocks.length - 1].parts.push(found.slice());
+    }
+  }
+  scanner.finish();
+  return blocks.map(({ label, parts }) => ({ label, bytes: concat(parts) }));
+}
+
+/**
+ * Finds the first accepted block and streams its content. A second one is refused, so that it is
+ * never dropped unnoticed. A block labelled `strictLabel` must be laid out exactly.
+ */
+export async function decodeStream(
+  input: ByteReader,
+  accept: (label: string) => boolean,
+  strictLabel?: string,
+): Promise<Opened> {
+  const scanner = new ArmorScanner(accept);
+  const layout = strictLabel === undefined ? undefined : new StrictLayout(strictLabel);
+  const findings = scan(input, scanner, layout);
+  const { value: label } = await findings.next();
+  if (typeof label !== "string") return { skipped: scanner.skipped };
+
+  function checkLayout(): void {
+    if (label !== strictLabel || !layout?.fault) return;
+    throw new PqsealError("malformed", `the armor is not in its strict form: ${layout.fault}`);
+  }
+
+  async function* content(): AsyncGenerator<Uint8Array> {
+    for await (const found of findings) {
+      if (typeof found === "string") {
+        throw new PqsealError(
+          "malformed",
+          "it holds more than one armored block; put each in a file of its own",
+        );
+      }
+      checkLayout();
+      yield found;
+    }
+    checkLayout();
+  }
+
+  return { label, content: content() };
+}
+
+async function* scan(
+  input: ByteReader,
+  scanner: ArmorScanner,
+  layout?: StrictLayout,
+): AsyncGenerator<Found, undefined> {
+  const encoding = encodingOf(await input.peek(4));
+  const decoder = new TextDecoder(encoding);
+  for (let part: Uint8Array; (part = await input.next(TEXT_PIECE)).length > 0;) {
+    // Decoding is several times faster without `stream`, which is not needed after an ASCII byte.
+    const stream = encoding !== "utf-8" || part[part.length - 1] >= 0x80;
+    const text = decoder.decode(part, { stream });
+    layout?.push(text);
+    yield* scanner.push(text);
+  }
+  layout?.finish();
+  scanner.finish();
+}

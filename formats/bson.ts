@@ -1,0 +1,150 @@
+// The part of BSON (bsonspec.org) that our formats use. docs/architecture.md says why it is ours.
+
+import { concat, utf8, viewOf } from "./bytes.ts";
+import { PqsealError } from "./error.ts";
+import { decodeUtf8, quote } from "./text.ts";
+
+/** A value to write: a number is an int32, a bigint or a date an int64, and bytes are binary. */
+export type Writable =
+  | string
+  | number
+  | bigint
+  | Date
+  | Uint8Array
+  | null
+  | readonly Writable[]
+  | WritableDocument;
+
+/** Fields are written in order, and one that is `undefined` is left out. */
+export type WritableDocument = { readonly [name: string]: Writable | undefined };
+
+/** A value that was read. `undefined` stands for a type that no format of ours uses. */
+export type Value = string | number | bigint | Uint8Array | null | undefined | Value[] | Document;
+export type Document = Map<string, Value>;
+
+const STRING = 0x02, DOCUMENT = 0x03, ARRAY = 0x04, BINARY = 0x05;
+const NULL = 0x0a, INT32 = 0x10, INT64 = 0x12;
+/** Sizes of the types that are only stepped over: double, object id, boolean, date and the like. */
+const OTHER_SIZES: Record<number, number> = { 1: 8, 7: 12, 8: 1, 9: 8, 0x11: 8, 0x13: 16 };
+const MAX_DEPTH = 32;
+const END = Uint8Array.of(0);
+
+export function encodeDocument(document: WritableDocument | readonly Writable[]): Uint8Array {
+  const parts: Uint8Array[] = [int32(0)];
+  for (const [name, value] of Object.entries(document)) {
+    if (value === undefined) continue;
+    const [type, ...content] = encodeValue(value);
+    parts.push(utf8(`${String.fromCharCode(type)}${name}\0`), ...content);
+  }
+  parts.push(END);
+  const bytes = concat(parts);
+  viewOf(bytes).setInt32(0, bytes.length, true);
+  return bytes;
+}
+
+function encodeValue(value: Writable): [number, ...Uint8Array[]] {
+  if (value === null) return [NULL];
+  if (typeof value === "number") return [INT32, int32(value)];
+  if (typeof value === "string") {
+    const text = utf8(value);
+    return [STRING, int32(text.length + 1), text, END];
+  }
+  if (value instanceof Date) return encodeValue(BigInt(Math.floor(value.getTime() / 1000)));
+  if (typeof value === "bigint") {
+    const bytes = new Uint8Array(8);
+    viewOf(bytes).setBigInt64(0, value, true);
+    return [INT64, bytes];
+  }
+  if (value instanceof Uint8Array) return [BINARY, int32(value.length), END, value];
+  return [Array.isArray(value) ? ARRAY : DOCUMENT, encodeDocument(value)];
+}
+
+function int32(value: number): Uint8Array {
+  return Uint8Array.of(value, value >> 8, value >> 16, value >> 24);
+}
+
+/** Parses one document that fills `bytes`. A repeated field is refused. `what` names it in errors. */
+export function decodeDocument(bytes: Uint8Array, what: string): Document {
+  const view = viewOf(bytes);
+  let at = 0;
+
+  function damaged(why: string): PqsealError {
+    return new PqsealError("malformed", `${what} is damaged: ${why}`);
+  }
+
+  /** Steps over `count` bytes that must lie before `end`, and gives their offset. */
+  function step(count: number, end: number): number {
+    if (count < 0 || count > end - at) throw damaged("a length in it does not fit");
+    return (at += count) - count;
+  }
+
+  function text(start: number, end: number): string {
+    const decoded = decodeUtf8(bytes.subarray(start, end));
+    if (decoded === undefined) throw damaged("it holds text that is not UTF-8");
+    return decoded;
+  }
+
+  function fields(limit: number, depth: number, add: (name: string, value: Value) => void): void {
+    if (depth > MAX_DEPTH) {
+      throw new PqsealError("limit", `${what} is nested more than ${MAX_DEPTH} levels deep`);
+    }
+    const size = view.getInt32(step(4, limit), true);
+    if (size < 5 || size - 4 > limit - at) throw damaged("a length in it does not fit");
+    const end = at + size - 5;
+    while (at < end) {
+      const type = bytes[at++];
+      const start = step(bytes.indexOf(0, at) + 1 - at || -1, end);
+      add(text(start, at - 1), value(type, end, depth));
+    }
+    if (bytes[at++] !== 0) throw damaged("a document in it is not closed");
+  }
+
+  function document(end: number, depth: number): Document {
+    const found: Document = new Map();
+    fields(end, depth, (name, value) => {
+      if (found.has(name)) throw damaged(`the field ${quote(name)} is repeated`);
+      found.set(name, value);
+    });
+    return found;
+  }
+
+  function value(type: number, end: number, depth: number): Value {
+    switch (type) {
+      case NULL:
+        return null;
+      case INT32:
+        return view.getInt32(step(4, end), true);
+      case INT64:
+        return view.getBigInt64(step(8, end), true);
+      case STRING: {
+        const start = step(view.getInt32(step(4, end), true) || -1, end);
+        if (bytes[at - 1] !== 0) throw damaged("a string in it is not closed");
+        return text(start, at - 1);
+      }
+      case BINARY: {
+        const size = view.getInt32(step(4, end), true);
+        const subtype = bytes[step(1, end)];
+        const start = step(size, end);
+        return subtype === 0 ? new Uint8Array(bytes.subarray(start, at)) : undefined;
+      }
+      case DOCUMENT:
+        return document(end, depth + 1);
+      case ARRAY: {
+        const items: Value[] = [];
+        fields(end, depth + 1, (name, item) => {
+          if (name !== String(items.length)) throw damaged("an array in it is misnumbered");
+          items.push(item);
+        });
+        return items;
+      }
+      default:
+        if (!(type in OTHER_SIZES)) throw damaged(`it holds a value of the unknown type ${type}`);
+        step(OTHER_SIZES[type], end);
+        return undefined;
+    }
+  }
+
+  const root = document(bytes.length, 1);
+  if (at !== bytes.length) throw damaged("other bytes follow it");
+  return root;
+}

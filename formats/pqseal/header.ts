@@ -1,0 +1,197 @@
+// The header of an encrypted file (docs/formats.md, "Encrypted file").
+
+import { encodeDocument, type Value, type WritableDocument } from "../bson.ts";
+import { concat, KIB, MIB, startsWith, utf8, viewOf } from "../bytes.ts";
+import { PqsealError } from "../error.ts";
+import { Fields } from "../fields.ts";
+import { type ByteReader, tooLarge } from "../reader.ts";
+import { quote } from "../text.ts";
+import {
+  NATIVE_SUITES,
+  type NativeSuite,
+  readScrypt,
+  scryptFields,
+  type ScryptParameters,
+  SUITES,
+} from "./keys.ts";
+import { checkVersion, FILE_MAGIC, VERSION } from "./signs.ts";
+
+/** The ciphers that can seal a file's chunks. */
+export type Cipher = "ChaCha20-Poly1305" | "AES-256-GCM";
+export const CIPHERS: readonly Cipher[] = ["ChaCha20-Poly1305", "AES-256-GCM"];
+
+export const MAX_SLOTS = 1024;
+export const MAX_COMMENT = 64 * KIB;
+const MAX_HEADER = 4 * MIB;
+const PREFIX = utf8(FILE_MAGIC + String.fromCharCode(VERSION));
+const WRAPPED_KEY = 48;
+
+export interface RecipientSlot {
+  readonly kind: "recipient";
+  readonly suite: NativeSuite;
+  readonly hint?: Uint8Array;
+  readonly enc: Uint8Array;
+  readonly key: Uint8Array;
+}
+
+export interface PassphraseSlot {
+  readonly kind: "passphrase";
+  readonly scrypt: ScryptParameters;
+  readonly key: Uint8Array;
+}
+
+export type Slot =
+  | RecipientSlot
+  | PassphraseSlot
+  | { readonly kind: "unknown"; readonly type: string };
+
+export interface Header {
+  readonly cipher: Cipher;
+  readonly chunkSize: number;
+  readonly salt: Uint8Array;
+  /** The sealed {@link Details}. */
+  readonly details: Uint8Array;
+  readonly slots: readonly Slot[];
+}
+
+export interface Details {
+  readonly signer?: {
+    readonly fingerprint: Uint8Array;
+    readonly suite: NativeSuite;
+    readonly created: Date;
+  };
+  readonly comment?: string;
+}
+
+/** All the bytes before the MAC. */
+export function encodeHeader(header: Header): Uint8Array {
+  const document = encodeDocument({
+    cipher: checkCipher(header.cipher),
+    chunk_size: checkChunkSize(header.chunkSize),
+    salt: header.salt,
+    details: header.details,
+    slots: header.slots.map(slotFields),
+  });
+  return concat([PREFIX, document]);
+}
+
+/** Reads up to the first chunk. `covered` is what the MAC covers, as it was received. */
+export async function readHeader(
+  input: ByteReader,
+): Promise<{ header: Header; covered: Uint8Array; mac: Uint8Array }> {
+  const start = await input.take(PREFIX.length + 4, "the header");
+  if (!startsWith(start, FILE_MAGIC)) {
+    throw new PqsealError("malformed", "its content is not a pqseal encrypted file");
+  }
+  checkVersion(start[PREFIX.length - 1]);
+  const size = viewOf(start).getUint32(PREFIX.length, true);
+  if (size > MAX_HEADER) throw tooLarge("the header", MAX_HEADER);
+  const covered = concat([start, await input.take(Math.max(size - 4, 0), "the header")]);
+  const mac = await input.take(32, "the header");
+
+  const fields = Fields.parse(covered.subarray(PREFIX.length), "the header");
+  const header = {
+    cipher: checkCipher(fields.string("cipher")),
+    chunkSize: checkChunkSize(fields.int32("chunk_size")),
+    salt: fields.bytes("salt", 32),
+    details: fields.bytes("details"),
+    slots: readSlots(fields.array("slots")),
+  };
+  fields.end();
+  return { header, covered, mac };
+}
+
+export function encodeDetails({ signer, comment }: Details): Uint8Array {
+  return encodeDocument({
+    signer: signer?.fingerprint,
+    suite: signer?.suite,
+    created: signer?.created,
+    comment: checkComment(comment),
+  });
+}
+
+export function decodeDetails(bytes: Uint8Array): Details {
+  const fields = Fields.parse(bytes, "the header's details");
+  const signer = ["signer", "suite", "created"].some((name) => fields.has(name))
+    ? {
+      fingerprint: fields.bytes("signer", 32),
+      suite: checkSuite(fields.string("suite")),
+      created: fields.time("created"),
+    }
+    : undefined;
+  const comment = fields.optionalString("comment");
+  fields.end();
+  return { signer, comment };
+}
+
+export function checkSlotCount(count: number): void {
+  if (count <= MAX_SLOTS) return;
+  throw new PqsealError("limit", `there are ${count} recipients, and the limit is ${MAX_SLOTS}`);
+}
+
+/** Keeps what we write far below the size at which a reader refuses a header or a signature. */
+export function checkComment(comment?: string): string | undefined {
+  if (utf8(comment ?? "").length > MAX_COMMENT) throw tooLarge("the comment", MAX_COMMENT);
+  return comment;
+}
+
+function checkCipher(name: string): Cipher {
+  const cipher = CIPHERS.find((known) => known === name);
+  if (cipher) return cipher;
+  throw new PqsealError("unsupported", `the cipher ${quote(name)} is not ${CIPHERS.join(" or ")}`);
+}
+
+function checkChunkSize(size: number): number {
+  if (Number.isInteger(size) && size >= 4 * KIB && size <= 16 * MIB && !(size & (size - 1))) {
+    return size;
+  }
+  throw new PqsealError(
+    size > 16 * MIB ? "limit" : "malformed",
+    `the chunk size is ${size}, and must be a power of two from 4 KiB to 16 MiB`,
+  );
+}
+
+function checkSuite(name: string): NativeSuite {
+  const suite = NATIVE_SUITES.find((known) => known === name);
+  if (suite) return suite;
+  throw new PqsealError("unsupported", `it is signed with the unknown suite ${quote(name)}`);
+}
+
+function slotFields(slot: Slot): WritableDocument {
+  switch (slot.kind) {
+    case "recipient":
+      return { type: SUITES[slot.suite].slotType, hint: slot.hint, enc: slot.enc, key: slot.key };
+    case "passphrase":
+      return { type: "scrypt", ...scryptFields(slot.scrypt), key: slot.key };
+    case "unknown":
+      return { type: slot.type };
+  }
+}
+
+function readSlots(values: Value[]): Slot[] {
+  checkSlotCount(values.length);
+  if (values.length === 0) throw new PqsealError("malformed", "the header has no slot");
+  const slots = values.map((value, i) => readSlot(new Fields(value, `slot ${i + 1}`)));
+  if (slots.length > 1 && slots.some((slot) => slot.kind === "passphrase")) {
+    throw new PqsealError("malformed", "the header has a passphrase slot that is not its only one");
+  }
+  return slots;
+}
+
+function readSlot(fields: Fields): Slot {
+  const type = fields.string("type");
+  const suite = NATIVE_SUITES.find((suite) => SUITES[suite].slotType === type);
+  if (!suite && type !== "scrypt") return { kind: "unknown", type };
+  const key = fields.bytes("key", WRAPPED_KEY);
+  const slot: Slot = suite
+    ? {
+      kind: "recipient",
+      suite,
+      hint: fields.has("hint") ? fields.bytes("hint", 4) : undefined,
+      enc: fields.bytes("enc", SUITES[suite].encSize),
+      key,
+    }
+    : { kind: "passphrase", scrypt: readScrypt(fields), key };
+  fields.end();
+  return slot;
+}
