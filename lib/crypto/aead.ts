@@ -1,0 +1,103 @@
+import { gcm } from "@noble/ciphers/aes.js";
+import { chacha20poly1305 } from "@noble/ciphers/chacha.js";
+import { KIB } from "../../formats/bytes.ts";
+import type { Cipher } from "../../formats/pqseal/header.ts";
+import { moveInto, type NativeCrypto, nativeFor } from "./native.ts";
+
+export const TAG_SIZE = 16;
+export const NONCE_SIZE = 12;
+
+/** A cipher under one key, with no associated data, that writes into the caller's buffer. */
+export interface Aead {
+  /** Writes the ciphertext and its tag to `out`, which may begin where `plain` does. */
+  seal(nonce: Uint8Array, plain: Uint8Array, out: Uint8Array): void;
+  /** Writes the plaintext to `out`, or leaves none of it there and answers `false`. */
+  open(nonce: Uint8Array, sealed: Uint8Array, out: Uint8Array): boolean;
+}
+
+/** Native code allocates each result, so results are kept small enough to stay in the cache. */
+const SLICE = 64 * KIB;
+
+/** The fastest implementation at hand. */
+export function createAead(cipher: Cipher, key: Uint8Array): Aead {
+  const portable = portableAead(cipher, key);
+  let native: Aead | undefined;
+  function choose(size: number): Aead {
+    const crypto = native ? undefined : nativeFor(size);
+    if (crypto) native = nativeAead(crypto, cipher, key);
+    return native ?? portable;
+  }
+  return {
+    seal: (nonce, plain, out) => choose(plain.length).seal(nonce, plain, out),
+    open: (nonce, sealed, out) => choose(sealed.length).open(nonce, sealed, out),
+  };
+}
+
+export function portableAead(cipher: Cipher, key: Uint8Array): Aead {
+  const create = cipher === "AES-256-GCM" ? gcm : chacha20poly1305;
+  return {
+    seal: (nonce, plain, out) => out.set(create(key, nonce).encrypt(plain)),
+    open(nonce, sealed, out) {
+      let plain: Uint8Array;
+      try {
+        plain = create(key, nonce).decrypt(sealed);
+      } catch {
+        return false;
+      }
+      out.set(plain);
+      return true;
+    },
+  };
+}
+
+export function nativeAead(crypto: NativeCrypto, cipher: Cipher, key: Uint8Array): Aead {
+  const name = cipher.toLowerCase();
+  const options = { authTagLength: TAG_SIZE };
+  return {
+    seal(nonce, plain, out) {
+      const sealer = crypto.createCipheriv(name, key, nonce, options);
+      let written = 0;
+      for (let at = 0; at < plain.length; at += SLICE) {
+        written += moveInto(out, written, sealer.update(plain.subarray(at, at + SLICE)));
+      }
+      written += moveInto(out, written, sealer.final());
+      out.set(sealer.getAuthTag(), written);
+    },
+    open(nonce, sealed, out) {
+      if (sealed.length < TAG_SIZE) return false;
+      const body = sealed.subarray(0, sealed.length - TAG_SIZE);
+      const opener = crypto.createDecipheriv(name, key, nonce, options);
+      opener.setAuthTag(sealed.subarray(body.length));
+      let written = 0;
+      for (let at = 0; at < body.length; at += SLICE) {
+        written += moveInto(out, written, opener.update(body.subarray(at, at + SLICE)));
+      }
+      try {
+        moveInto(out, written, opener.final());
+        return true;
+      } catch {
+        out.fill(0, 0, written);
+        return false;
+      }
+    },
+  };
+}
+
+/** ChaCha20-Poly1305 of a small value, under a key that is used for nothing else. */
+export function sealOnce(
+  key: Uint8Array,
+  plain: Uint8Array,
+  nonce: Uint8Array = new Uint8Array(NONCE_SIZE),
+): Uint8Array {
+  return chacha20poly1305(key, nonce).encrypt(plain);
+}
+
+/** The inverse of {@link sealOnce}, or `undefined` if the tag fails. */
+export function openOnce(
+  key: Uint8Array,
+  sealed: Uint8Array,
+  nonce: Uint8Array = new Uint8Array(NONCE_SIZE),
+): Uint8Array | undefined {
+  const plain = new Uint8Array(Math.max(sealed.length - TAG_SIZE, 0));
+  return portableAead("ChaCha20-Poly1305", key).open(nonce, sealed, plain) ? plain : undefined;
+}

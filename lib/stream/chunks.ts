@@ -1,0 +1,78 @@
+// Seals or opens a payload in order, as it arrives.
+
+import { EMPTY, KIB } from "../../formats/bytes.ts";
+import type { Source } from "../../formats/reader.ts";
+import { ChunkCipher, missingChunks, trailingData } from "./chunk_cipher.ts";
+import { type ChunkPlan, sealedSize } from "./plan.ts";
+
+/** About how much is handled between two awaits. */
+const BATCH = 512 * KIB;
+
+/** How many units of `unit` bytes make a batch. */
+export function unitsPerBatch(unit: number): number {
+  return Math.ceil(BATCH / unit);
+}
+
+export async function* sealChunks(input: Source, plan: ChunkPlan): AsyncGenerator<Uint8Array> {
+  const cipher = await ChunkCipher.create(plan);
+  let out = EMPTY, index = 0;
+  for await (const { bytes, ends } of runs(input, plan.pieceSize, plan.fullLast)) {
+    const needed = sealedSize(plan, bytes.length);
+    if (out.length < needed) out = new Uint8Array(needed);
+    yield out.subarray(0, cipher.sealRun(index, bytes, ends, out));
+    index += bytes.length / plan.pieceSize;
+  }
+}
+
+/** Gives out each piece once its chunk is authentic, and all such pieces before any error. */
+export async function* openChunks(input: Source, plan: ChunkPlan): AsyncGenerator<Uint8Array> {
+  const cipher = await ChunkCipher.create(plan);
+  let out = EMPTY, index = 0, ended = false;
+  for await (const { bytes } of runs(input, cipher.chunkSize)) {
+    if (out.length < bytes.length) out = new Uint8Array(bytes.length);
+    let written = 0;
+    try {
+      for (let at = 0; at < bytes.length; at += cipher.chunkSize) {
+        if (ended) throw trailingData();
+        const chunk = bytes.subarray(at, at + cipher.chunkSize);
+        ended = cipher.open(index++, chunk, out.subarray(written));
+        written += chunk.length - cipher.overhead;
+      }
+    } finally {
+      if (written > 0) yield out.subarray(0, written);
+    }
+  }
+  if (!ended) throw missingChunks(index);
+}
+
+/**
+ * Cuts `input` into runs of whole units, in place where it can, and ends with the remainder. With
+ * `keepFull`, a unit waits until more follows, so that the remainder is empty only if all is.
+ */
+export async function* runs(
+  input: Source,
+  unit: number,
+  keepFull = false,
+): AsyncGenerator<{ bytes: Uint8Array; ends: boolean }> {
+  const carry = new Uint8Array(unit);
+  const lookahead = keepFull ? 1 : 0;
+  let filled = 0;
+  for await (let data of input) {
+    if (filled > 0) {
+      const part = data.subarray(0, unit - filled);
+      carry.set(part, filled);
+      filled += part.length;
+      data = data.subarray(part.length);
+      if (filled < unit || data.length < lookahead) continue;
+      yield { bytes: carry, ends: false };
+    }
+    while (data.length >= unit + lookahead) {
+      const units = Math.min(Math.floor((data.length - lookahead) / unit), unitsPerBatch(unit));
+      yield { bytes: data.subarray(0, units * unit), ends: false };
+      data = data.subarray(units * unit);
+    }
+    carry.set(data);
+    filled = data.length;
+  }
+  yield { bytes: carry.subarray(0, filled), ends: true };
+}

@@ -1,0 +1,58 @@
+import type { Cipher } from "../../formats/pqseal/header.ts";
+import { TAG_SIZE } from "../crypto/aead.ts";
+import type { SignatureKey } from "../crypto/hybrid_signature.ts";
+
+/** How a format cuts its plaintext. */
+export interface Geometry {
+  /** Plaintext bytes in every chunk but the last. */
+  readonly pieceSize: number;
+  /** Whether the last piece may be full, and so is empty only if all is. Else it is always short. */
+  readonly fullLast?: boolean;
+  readonly signature?: { readonly size: number };
+}
+
+/** All that it takes to seal or open a file's chunks. It is plain data, to be sent to workers. */
+export interface ChunkPlan extends Geometry {
+  readonly cipher: Cipher;
+  readonly key: Uint8Array;
+  /** A nonce is this, a big-endian counter that fills it to 11 bytes, and a flag for the last. */
+  readonly noncePrefix?: Uint8Array;
+  /** Present if a signature follows each piece inside its chunk. */
+  readonly signature?: {
+    readonly size: number;
+    /** Binds each signature to the header. */
+    readonly context: Uint8Array;
+    /** Secret to seal, public to open. Without one, opening drops the signatures unchecked. */
+    readonly key?: SignatureKey;
+  };
+}
+
+/** What a chunk adds to its piece. */
+export function overheadOf(geometry: Geometry): number {
+  return TAG_SIZE + (geometry.signature?.size ?? 0);
+}
+
+/** The size of every chunk but the last. */
+export function chunkSizeOf(geometry: Geometry): number {
+  return geometry.pieceSize + overheadOf(geometry);
+}
+
+/** How many chunks a plaintext of `size` bytes becomes. */
+export function chunksToSeal({ pieceSize, fullLast }: Geometry, size: number): number {
+  return fullLast ? Math.max(Math.ceil(size / pieceSize), 1) : Math.floor(size / pieceSize) + 1;
+}
+
+/** How many chunks a payload of `size` bytes holds, counting one that is cut or missing. */
+export function chunksToOpen(geometry: Geometry, size: number): number {
+  return Math.max(Math.ceil(size / chunkSizeOf(geometry)), 1);
+}
+
+export function sealedSize(geometry: Geometry, plainSize: number): number {
+  return plainSize + chunksToSeal(geometry, plainSize) * overheadOf(geometry);
+}
+
+/** The plaintext's size, or `undefined` if no whole payload is `size` bytes long. */
+export function plainSize(geometry: Geometry, size: number): number | undefined {
+  const plain = size - chunksToOpen(geometry, size) * overheadOf(geometry);
+  return plain >= 0 && sealedSize(geometry, plain) === size ? plain : undefined;
+}
