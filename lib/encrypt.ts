@@ -1,0 +1,132 @@
+import { encodeStream } from "../formats/armor/encode.ts";
+import { PqsealError } from "../formats/error.ts";
+import { checkSlotCount } from "../formats/pqseal/header.ts";
+import { ByteReader, collect, type Source } from "../formats/reader.ts";
+import { newPassphrase } from "./identity/passphrase.ts";
+import { checkUsable } from "./identity/trust.ts";
+import type { EncryptOptions } from "./schemes/options.ts";
+import type { Sealing } from "./schemes/scheme.ts";
+import { type Feature, formatNamed, type FormatRow, schemeOf } from "./schemes/table.ts";
+import { sealChunks } from "./stream/chunks.ts";
+import { type Hold, holdInMemory } from "./stream/hold.ts";
+import { streamEnds } from "./stream/web.ts";
+
+const LACKS: Record<Feature, string> = {
+  passphrase: "cannot be encrypted to a passphrase",
+  signer: "cannot hold a signature; sign the file separately, with `pqseal sign`",
+  comment: "cannot hold a comment",
+  cipher: "have no choice of cipher",
+  chunkSize: "have no choice of chunk size",
+};
+
+/**
+ * Encrypts bytes.
+ *
+ * ```ts
+ * import { encrypt, MasterKey } from "@pqseal/pqseal";
+ *
+ * const reader = await MasterKey.generate();
+ * const sealed = await encrypt(new TextEncoder().encode("hello"), { to: [reader.publicKey] });
+ * console.log(sealed.length);
+ * ```
+ */
+export async function encrypt(data: Uint8Array, options: EncryptOptions): Promise<Uint8Array> {
+  return await collect(encrypted(new ByteReader(data), options, holdInMemory(Infinity)));
+}
+
+/**
+ * Encrypts a stream, in constant memory. Bad options, like any other failure, error the stream.
+ *
+ * ```ts
+ * import { EncryptStream, MasterKey } from "@pqseal/pqseal";
+ *
+ * const reader = await MasterKey.generate();
+ * const sealed = new Blob(["hello"]).stream()
+ *   .pipeThrough(new EncryptStream({ to: [reader.publicKey], armor: true }));
+ * console.log((await new Response(sealed).text()).split("\n")[0]);
+ * ```
+ */
+export class EncryptStream implements TransformStream<Uint8Array, Uint8Array> {
+  /** The encrypted file. */
+  readonly readable: ReadableStream<Uint8Array>;
+  /** Takes the plaintext, in writes of any size. */
+  readonly writable: WritableStream<Uint8Array>;
+
+  /** Nothing happens until `readable` is read. */
+  constructor(options: EncryptOptions) {
+    const ends = streamEnds((input) => encrypted(input, options, holdInMemory(options.holdLimit)));
+    this.readable = ends.readable;
+    this.writable = ends.writable;
+  }
+}
+
+async function* encrypted(
+  input: ByteReader,
+  options: EncryptOptions,
+  hold: Hold,
+): AsyncGenerator<Uint8Array> {
+  yield* sealedFile(input, await beginSealing(input, options, hold));
+}
+
+/** Checks the options and makes the header. */
+export async function beginSealing(
+  input: ByteReader,
+  options: EncryptOptions,
+  hold: Hold,
+): Promise<Sealing> {
+  const row = checkOptions(options);
+  const to = options.to?.length
+    ? [...new Map(options.to.map((key) => [key.fingerprint, key])).values()]
+    : undefined;
+  checkSlotCount(to?.length ?? 1);
+  const sealing = await (await schemeOf(row)).seal(input, { ...options, to }, hold);
+  if (!options.armor) return sealing;
+  return { file: encodeStream(messageLabel(row), sealedFile(input, sealing)) };
+}
+
+/** All the bytes of the file, in order. */
+export async function* sealedFile(input: ByteReader, sealing: Sealing): AsyncGenerator<Uint8Array> {
+  if (sealing.file) return yield* sealing.file;
+  // If the input is itself being decrypted, a failure to open it comes before any output.
+  await input.front();
+  yield sealing.header;
+  yield* sealChunks(input, sealing.plan);
+}
+
+/** Refuses what cannot work, and gives the format that will be written. */
+export function checkOptions(options: EncryptOptions): FormatRow {
+  const { to = [], passphrase } = options;
+  if ((to.length > 0) === (passphrase !== undefined)) {
+    throw new PqsealError("no-key", "give either recipients or a passphrase to encrypt to");
+  }
+  if (passphrase !== undefined) newPassphrase(passphrase);
+  for (const key of to) {
+    if (typeof key?.fingerprint !== "string") throw new TypeError("`to` must hold public keys");
+    checkUsable(key);
+  }
+  const formats = [...new Set(to.map((key) => key.format))];
+  if (formats.length > 1 && !options.format) {
+    throw new PqsealError(
+      "unsupported",
+      `the recipients have keys of different formats (${formats.join(", ")}); ` +
+        "name a format that all of them can read, or encrypt once for each",
+    );
+  }
+  const row = formatNamed(options.format ?? formats[0] ?? "pqseal");
+  for (const feature of Object.keys(LACKS) as Feature[]) {
+    if (options[feature] !== undefined) checkFeature(row, feature);
+  }
+  if (options.armor) messageLabel(row);
+  return row;
+}
+
+export function checkFeature(row: FormatRow, feature: Feature): void {
+  if (row.features.includes(feature)) return;
+  throw new PqsealError("unsupported", `${row.name} files ${LACKS[feature]}`);
+}
+
+function messageLabel({ name, signs: { labels } }: FormatRow): string {
+  const label = Object.keys(labels).find((label) => labels[label] === "encrypted file");
+  if (label) return label;
+  throw new PqsealError("unsupported", `${name} files have no armored form`);
+}

@@ -1,0 +1,45 @@
+import { concat, utf8 } from "../../formats/bytes.ts";
+import { PqsealError } from "../../formats/error.ts";
+import type { ScryptParameters } from "../../formats/pqseal/keys.ts";
+import { scrypt } from "../crypto/scrypt.ts";
+import type { UnlockOptions } from "./key.ts";
+
+type Protected = "key" | "file";
+
+/** The caller's passphrase. Call this only after the cost of using it has been checked. */
+export async function obtainPassphrase(
+  { passphrase }: UnlockOptions,
+  what: Protected,
+): Promise<string> {
+  if (typeof passphrase === "function") return await passphrase();
+  if (passphrase !== undefined) return passphrase;
+  throw new PqsealError(
+    what === "key" ? "wrong-passphrase" : "no-key",
+    `the ${what} is protected by a passphrase, and none was given`,
+  );
+}
+
+export function wrongPassphrase(what: Protected): PqsealError {
+  return new PqsealError("wrong-passphrase", `the passphrase is not the one for this ${what}`);
+}
+
+/** A passphrase for something that is being written, in UTF-8. */
+export function newPassphrase(passphrase: string): Uint8Array {
+  if (passphrase) return utf8(passphrase);
+  throw new PqsealError("malformed", "the passphrase is empty, which protects nothing");
+}
+
+/**
+ * What to try on a format that does not normalise: the passphrase as typed, then composed and
+ * decomposed, since keyboards and systems differ in which they give for an accent.
+ */
+export function spellingsOf(passphrase: string): Uint8Array[] {
+  const forms = [passphrase, passphrase.normalize("NFC"), passphrase.normalize("NFD")];
+  return [...new Set(forms)].map(utf8);
+}
+
+/** The passphrase key of our own formats (docs/formats.md, "Keys"). */
+export function passphraseKey(passphrase: string, cost: ScryptParameters): Promise<Uint8Array> {
+  const salt = concat([utf8("pqseal/1 scrypt"), cost.salt]);
+  return scrypt(utf8(passphrase.normalize("NFC")), salt, cost);
+}

@@ -1,0 +1,199 @@
+import { type Block, decodeBlocks } from "../../formats/armor/decode.ts";
+import { equal, fromHex, toHex, utf8 } from "../../formats/bytes.ts";
+import { PqsealError } from "../../formats/error.ts";
+import { hash } from "../crypto/hash.ts";
+import { type Certificate, isNewer, type Revocation, type Validation } from "./certificate.ts";
+import {
+  type Family,
+  type PublicParts,
+  roleOf,
+  type StoredCertificate,
+  type Suite,
+} from "./family.ts";
+import type { AnyPublicKey } from "./key.ts";
+
+/** A verified certificate, and its bytes as they were signed. */
+interface Kept<T> {
+  readonly certificate: T;
+  readonly bytes: Uint8Array;
+}
+
+interface State {
+  readonly family: Family;
+  readonly parts: PublicParts;
+  readonly validation?: Kept<Validation>;
+  readonly revocation?: Kept<Revocation>;
+}
+
+// These two let the rest of the library past the class's private members.
+let create: (state: State) => PublicKey;
+let stateOf: (key: PublicKey) => State;
+
+/**
+ * The public half of a master key, with the certificates that it has made for itself.
+ *
+ * ```ts
+ * import { MasterKey, PublicKey } from "@pqseal/pqseal";
+ *
+ * const master = await MasterKey.generate();
+ * const certificate = await master.certify({ name: "Alice" });
+ * const key = await PublicKey.parse(master.publicKey.export() + certificate);
+ * console.log(key.fingerprint, key.validation?.name);
+ * ```
+ */
+export class PublicKey implements AnyPublicKey {
+  /** `sare` for the suite of that name, else `pqseal`. */
+  readonly format: "pqseal" | "sare";
+  /** The key's algorithms. */
+  readonly suite: Suite;
+  /** SHA-256 over all four of its keys, in upper-case hex. */
+  readonly fingerprint: string;
+  /** Every suite is. */
+  readonly postQuantum: boolean = true;
+  /** The newest validation certificate that was seen. */
+  readonly validation?: Validation;
+  /** Present if a revocation certificate was seen. */
+  readonly revocation?: Revocation;
+  readonly #state: State;
+
+  static {
+    create = (state) => new PublicKey(state);
+    stateOf = (key) => key.#state;
+  }
+
+  private constructor(state: State) {
+    const { family, parts: { suite, keys } } = this.#state = state;
+    const names = family.algorithms(suite);
+    const chain = (["ec", "pq", "dh", "kem"] as const).flatMap((k) => [utf8(names[k]), keys[k]]);
+    this.format = family.format;
+    this.suite = suite;
+    this.fingerprint = toHex(hash("sha256", ...chain));
+    this.validation = state.validation?.certificate;
+    this.revocation = state.revocation?.certificate;
+  }
+
+  /** Reads a file with one public key. A certificate in it that the key did not make is refused. */
+  static async parse(input: string | Uint8Array): Promise<PublicKey> {
+    const keys = await publicKeysIn(keyBlocks(input));
+    if (keys.length === 1) return keys[0];
+    throw new PqsealError("malformed", `it holds ${keys.length} public keys, and must hold one`);
+  }
+
+  /**
+   * The same key, with the certificates in `input` verified and added. A revocation is never undone,
+   * and an older validation certificate never replaces a newer one.
+   */
+  async withCertificates(input: string | Uint8Array): Promise<PublicKey> {
+    const certificates = await certificatesIn(keyBlocks(input));
+    if (certificates.length === 0) throw new PqsealError("malformed", "it holds no certificate");
+    return certificates.reduce<PublicKey>(attach, this);
+  }
+
+  /** The text of a public key file: the key, then its certificates. */
+  export(): string {
+    const { family, parts, validation, revocation } = this.#state;
+    const certificates = [validation, revocation].map((kept) =>
+      kept ? family.armor(kept.certificate.kind, kept.bytes) : ""
+    );
+    return family.armor("public", family.encodePublic(parts)) + certificates.join("");
+  }
+}
+
+export function publicKeyOf(family: Family, parts: PublicParts): PublicKey {
+  return create({ family, parts });
+}
+
+export function partsOf(key: PublicKey): PublicParts {
+  return stateOf(key).parts;
+}
+
+/** A certificate from a file, not yet verified. */
+export interface FoundCertificate extends StoredCertificate {
+  readonly family: Family;
+  readonly bytes: Uint8Array;
+}
+
+/** The blocks of `input` that hold master keys, public keys or certificates. */
+export function keyBlocks(input: string | Uint8Array): Block[] {
+  return decodeBlocks(input, (label) => roleOf(label) !== undefined);
+}
+
+export async function certificatesIn(blocks: readonly Block[]): Promise<FoundCertificate[]> {
+  const found: FoundCertificate[] = [];
+  for (const { label, bytes } of blocks) {
+    const { role, load } = roleOf(label) ?? {};
+    if (!load || (role !== "validation" && role !== "revocation")) continue;
+    const family = await load();
+    const stored = family.decodeCertificate(bytes);
+    if (stored.certificate.kind !== role) {
+      throw new PqsealError("malformed", `a certificate is labelled ${role}, and is another kind`);
+    }
+    found.push({ ...stored, family, bytes });
+  }
+  return found;
+}
+
+/** Every public key among `blocks`, each with the certificates that speak for it. */
+export async function publicKeysIn(blocks: readonly Block[]): Promise<PublicKey[]> {
+  const keys = new Map<string, PublicKey>();
+  for (const { label, bytes } of blocks) {
+    const { role, load } = roleOf(label) ?? {};
+    if (!load || role !== "public") continue;
+    const family = await load();
+    const key = publicKeyOf(family, family.decodePublic(bytes));
+    keys.set(key.fingerprint, key);
+  }
+  if (keys.size === 0) return [];
+  for (const found of await certificatesIn(blocks)) {
+    const key = keys.get(toHex(found.subject));
+    if (!key) throw forAnotherKey(found);
+    keys.set(key.fingerprint, attach(key, found));
+  }
+  return [...keys.values()];
+}
+
+/** Verifies that `key` made the certificate for itself, and adds it. */
+export function attach(key: PublicKey, found: FoundCertificate): PublicKey {
+  const { family, parts } = stateOf(key);
+  const fingerprint = fromHex(key.fingerprint);
+  if (found.family !== family || !equal(found.subject, fingerprint)) throw forAnotherKey(found);
+  if (!found.isSignedBy(parts, fingerprint)) {
+    throw new PqsealError(
+      "bad-signature",
+      `the ${found.certificate.kind} certificate was not made by the key that it speaks for`,
+    );
+  }
+  return keep(key, found);
+}
+
+/** All that two copies of one key know between them. */
+export function mergeKeys<Key extends AnyPublicKey>(key: Key, other: AnyPublicKey): Key {
+  if (!(key instanceof PublicKey && other instanceof PublicKey)) return key;
+  if (key.fingerprint !== other.fingerprint) return key;
+  const { validation, revocation } = stateOf(other);
+  return [validation, revocation].reduce<PublicKey>(keep, key) as typeof key;
+}
+
+/** The key without its validation certificate, to make way for one that cannot be dated. */
+export function withoutValidation(key: PublicKey): PublicKey {
+  return create({ ...stateOf(key), validation: undefined });
+}
+
+function keep(key: PublicKey, kept?: Kept<Certificate>): PublicKey {
+  if (!kept) return key;
+  const { certificate, bytes } = kept;
+  if (certificate.kind === "validation") {
+    if (key.validation && !isNewer(certificate, key.validation)) return key;
+    return create({ ...stateOf(key), validation: { certificate, bytes } });
+  }
+  const graver = certificate.reason === "compromised" && key.revocation?.reason !== "compromised";
+  if (key.revocation && !graver) return key;
+  return create({ ...stateOf(key), revocation: { certificate, bytes } });
+}
+
+function forAnotherKey({ certificate, subject }: FoundCertificate): PqsealError {
+  return new PqsealError(
+    "wrong-signer",
+    `the ${certificate.kind} certificate belongs to another key, ${toHex(subject)}`,
+  );
+}

@@ -1,0 +1,111 @@
+// Every decision on whether a key may be used or believed. docs/keys.md gives the rules in words.
+
+import { PqsealError } from "../../formats/error.ts";
+import type { Format } from "../../formats/signs.ts";
+import { quote, showDate } from "../../formats/text.ts";
+import type { AnyPublicKey } from "./key.ts";
+import { mergeKeys } from "./public_key.ts";
+
+/** A store of public keys that is asked only for those needed. A `Keyring` is one. */
+export interface KeyDirectory {
+  /** Its keys of that format with that fingerprint, or all of them if the file names none. */
+  lookUp(format: Format, fingerprint?: string): Promise<readonly AnyPublicKey[]>;
+}
+
+/** Whose signatures to believe. */
+export interface TrustOptions {
+  /** The data must be signed by one of these keys. */
+  readonly from?: readonly AnyPublicKey[];
+  /** Keys whose signatures are checked if they turn up. Their revocations also apply to `from`. */
+  readonly known?: readonly AnyPublicKey[] | KeyDirectory;
+  /** Hears of what is worth knowing but is no failure, in a sentence. */
+  readonly onWarning?: (message: string) => void;
+}
+
+/** What a signature says of itself, before anything is verified. */
+export interface SignerClaim {
+  readonly format: Format;
+  /** qcrypto's signatures name no key. */
+  readonly fingerprint?: string;
+  /** SARE's and qcrypto's have no date. */
+  readonly created?: Date;
+  /** Picks the keys to try, where the fingerprint cannot. */
+  fits?(key: AnyPublicKey): boolean;
+}
+
+export type KeyStatus = "valid" | "expired" | "revoked";
+
+export function statusOf(
+  key: { revocation?: unknown; validation?: { expires?: Date } },
+): KeyStatus {
+  if (key.revocation) return "revoked";
+  const expires = key.validation?.expires;
+  return expires && expires.getTime() <= Date.now() ? "expired" : "valid";
+}
+
+/** Refuses to encrypt to, or to sign with, a key that has expired or was revoked. */
+export function checkUsable(key: AnyPublicKey): void {
+  const status = statusOf(key);
+  if (status === "revoked") throw revoked(key);
+  if (status === "expired") throw new PqsealError("expired", expiry(key));
+}
+
+/**
+ * The keys to check a signature with; none if the signer is unknown and nothing demands one.
+ * `claim` is absent for data that is not signed.
+ */
+export async function possibleSigners(
+  claim: SignerClaim | undefined,
+  { from, known = [] }: TrustOptions,
+): Promise<AnyPublicKey[]> {
+  if (!claim) {
+    if (!from) return [];
+    throw new PqsealError("wrong-signer", "it is not signed, and a signer is required");
+  }
+  const fits = (key: AnyPublicKey): boolean =>
+    key.format === claim.format && (claim.fits?.(key) ?? key.fingerprint === claim.fingerprint);
+  const stored = "lookUp" in known ? await known.lookUp(claim.format, claim.fingerprint) : known;
+  const copies = [...from ?? [], ...stored].filter(fits);
+  const keys = (from?.filter(fits) ?? copies).map((key) => copies.reduce(mergeKeys, key));
+  if (keys.length > 0 || !from) return keys;
+  throw new PqsealError(
+    "wrong-signer",
+    claim.fingerprint
+      ? `it names the signer ${claim.fingerprint}, which is not the one required`
+      : "it was not made with the kind of key that is required",
+  );
+}
+
+/** Decides whether a signature of this date by this key can count. */
+export function checkSigner(
+  key: AnyPublicKey,
+  created: Date | undefined,
+  { onWarning }: TrustOptions,
+): void {
+  // Whoever stole a key can put any date on a signature, so a revocation covers them all.
+  if (key.revocation) throw revoked(key);
+  const expires = key.validation?.expires;
+  if (!expires) return;
+  if ((created ?? new Date()) >= expires) {
+    const why = created ? "before the signature's date" : "and the signature has no date";
+    throw new PqsealError("expired", `${expiry(key)}, ${why}`);
+  }
+  if (statusOf(key) === "expired") onWarning?.(`${expiry(key)}, after the signature's date`);
+}
+
+function describe({ fingerprint, validation }: AnyPublicKey): string {
+  const name = validation?.name || validation?.email;
+  return `the key ${fingerprint.slice(0, 16)}${name ? ` (${quote(name)})` : ""}`;
+}
+
+function expiry(key: AnyPublicKey): string {
+  return `${describe(key)} expired on ${showDate(key.validation!.expires!)}`;
+}
+
+function revoked(key: AnyPublicKey): PqsealError {
+  const { created, reason } = key.revocation!;
+  return new PqsealError(
+    "revoked",
+    `${describe(key)} is revoked (reason: ${reason}; certificate of ${showDate(created)})`,
+  );
+}

@@ -1,0 +1,141 @@
+// Encrypted files (docs/formats.md, "Encrypted file").
+
+import { concat, equal, KIB, MIB, toHex } from "../../../formats/bytes.ts";
+import { PqsealError } from "../../../formats/error.ts";
+import {
+  decodeDetails,
+  encodeDetails,
+  encodeHeader,
+  type Header,
+  readHeader,
+} from "../../../formats/pqseal/header.ts";
+import { NATIVE_SUITES, type NativeSuite, SUITES } from "../../../formats/pqseal/keys.ts";
+import type { ByteReader } from "../../../formats/reader.ts";
+import { openOnce, sealOnce, TAG_SIZE } from "../../crypto/aead.ts";
+import { hash, hkdf, hmac } from "../../crypto/hash.ts";
+import type { SignatureKey } from "../../crypto/hybrid_signature.ts";
+import { randomBytes } from "../../crypto/random.ts";
+import { checkSigner, possibleSigners } from "../../identity/trust.ts";
+import { type ChunkPlan, plainSize } from "../../stream/plan.ts";
+import type { DecryptOptions, EncryptOptions, InspectOptions } from "../options.ts";
+import type { Findings, Opening } from "../scheme.ts";
+import { signingKeyOf, verifyingKeyOf } from "./keys.ts";
+import { describeSlot, makeSlots, openSlots } from "./slots.ts";
+
+const UNSIGNED_CHUNK = 64 * KIB;
+const SIGNED_CHUNK = 4 * MIB;
+
+export async function seal(
+  _input: ByteReader,
+  options: EncryptOptions,
+): Promise<{ header: Uint8Array; plan: ChunkPlan }> {
+  const signer = options.signer && signingKeyOf(options.signer);
+  const details = encodeDetails({
+    signer: signer && { fingerprint: signer.fingerprint, suite: signer.suite, created: new Date() },
+    comment: options.comment,
+  });
+  const fileKey = randomBytes(32), salt = randomBytes(32);
+  const slots = await makeSlots(fileKey, options);
+  const keys = deriveKeys(fileKey, salt);
+  const header: Header = {
+    cipher: options.cipher ?? "ChaCha20-Poly1305",
+    chunkSize: options.chunkSize ?? (signer ? SIGNED_CHUNK : UNSIGNED_CHUNK),
+    salt,
+    details: sealOnce(keys.details, details),
+    slots,
+  };
+  const covered = encodeHeader(header);
+  const bytes = concat([covered, hmac(keys.header, covered)]);
+  return { header: bytes, plan: planOf(header, bytes, keys.payload, signer?.suite, signer) };
+}
+
+export async function open(
+  input: ByteReader,
+  options: DecryptOptions,
+): Promise<Opening & { plan: ChunkPlan }> {
+  const { header, covered, mac } = await readHeader(input);
+  const keys = deriveKeys(await openSlots(header.slots, options), header.salt);
+  const details = equal(mac, hmac(keys.header, covered)) && openOnce(keys.details, header.details);
+  if (!details) throw new PqsealError("tampered", "its header was damaged or changed");
+  const { signer: claimed, comment } = decodeDetails(details);
+
+  const fingerprint = claimed && toHex(claimed.fingerprint);
+  const claim = claimed && { format: "pqseal" as const, fingerprint };
+  const signer = (await possibleSigners(claim, options)).at(0);
+  if (signer && signer.suite !== claimed?.suite) {
+    throw new PqsealError("bad-signature", "it names a signer, but with another suite's signature");
+  }
+  if (signer) checkSigner(signer, claimed?.created, options);
+  const key = signer && verifyingKeyOf(signer);
+  return {
+    plan: planOf(header, concat([covered, mac]), keys.payload, claimed?.suite, key),
+    result: signer
+      ? { signer, signedAt: claimed?.created, comment }
+      : { unverifiedSigner: fingerprint, comment },
+  };
+}
+
+export async function inspect(input: ByteReader, options: InspectOptions): Promise<Findings> {
+  const { header: { cipher, chunkSize, details, slots } } = await readHeader(input);
+  const payload = await input.remaining();
+  const sizeWith = (suite?: NativeSuite): number | undefined => {
+    const signature = suite && { size: SUITES[suite].signatureSize };
+    return plainSize({ pieceSize: chunkSize, signature }, payload);
+  };
+  const suites = signingSuites(details.length - TAG_SIZE, chunkSize);
+  const sure = suites.length === 1;
+  return {
+    postQuantum: slots.some(({ kind }) => kind === "unknown") ? undefined : true,
+    readers: slots.map((slot) => describeSlot(slot, options)),
+    signed: sure ? suites[0] !== undefined : undefined,
+    plaintextSize: sure ? sizeWith(suites[0]) : undefined,
+    details: {
+      cipher,
+      chunkSize,
+      workFactor: slots[0].kind === "passphrase" ? slots[0].scrypt.logN : undefined,
+      plaintextSizeIfUnsigned: sure ? undefined : sizeWith(),
+      plaintextSizeIfSigned: sure ? undefined : Object.fromEntries(
+        suites.flatMap((suite) => suite ? [[suite, sizeWith(suite)]] : []),
+      ),
+    },
+  };
+}
+
+/**
+ * What sealed details of this length can mean: the signer's suite, or `undefined` for no signer.
+ * A long comment leaves it open. So does the length of a signer without a comment, if the chunk size
+ * is that of an unsigned file, since a comment can have just that length.
+ */
+function signingSuites(length: number, chunkSize: number): (NativeSuite | undefined)[] {
+  const lengthOf = (suite?: NativeSuite, comment?: string): number => {
+    const signer = suite && { fingerprint: new Uint8Array(32), suite, created: new Date(0) };
+    return encodeDetails({ signer, comment }).length;
+  };
+  const suites = [undefined, ...NATIVE_SUITES];
+  const bare = suites.filter((suite) => length === lengthOf(suite));
+  const commented = suites.filter((suite) => length >= lengthOf(suite, ""));
+  return bare.length > 0 && chunkSize !== UNSIGNED_CHUNK ? bare : [...commented, ...bare];
+}
+
+/** Wipes the file key. */
+function deriveKeys(
+  fileKey: Uint8Array,
+  salt: Uint8Array,
+): Record<"header" | "details" | "payload", Uint8Array> {
+  const [header, details, payload] = ["header", "details", "payload"]
+    .map((use) => hkdf(fileKey, salt, `pqseal/1 ${use}`));
+  fileKey.fill(0);
+  return { header, details, payload };
+}
+
+function planOf(
+  { cipher, chunkSize }: Header,
+  headerBytes: Uint8Array,
+  payloadKey: Uint8Array,
+  suite?: NativeSuite,
+  key?: SignatureKey,
+): ChunkPlan {
+  const signature = suite &&
+    { size: SUITES[suite].signatureSize, context: hash("sha512", headerBytes), key };
+  return { cipher, key: payloadKey, pieceSize: chunkSize, signature };
+}

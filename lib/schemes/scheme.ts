@@ -1,0 +1,80 @@
+// What a format's module provides to the operations.
+
+import type { ByteReader, Source } from "../../formats/reader.ts";
+import type { Kind } from "../../formats/signs.ts";
+import type { AnyPublicKey, AnySecretKey, UnlockOptions } from "../identity/key.ts";
+import type { SignerClaim } from "../identity/trust.ts";
+import type { Hold } from "../stream/hold.ts";
+import type { ChunkPlan } from "../stream/plan.ts";
+import type {
+  Decrypted,
+  DecryptOptions,
+  EncryptOptions,
+  InspectOptions,
+  Report,
+  SignOptions,
+} from "./options.ts";
+
+/** A file that is ready to be written. */
+export type Sealing =
+  /** The header, then the rest of the input in chunks. Any thread can seal any of them. */
+  | { readonly header: Uint8Array; readonly plan: ChunkPlan; readonly file?: undefined }
+  /** All of the file, for a format that cannot be written that way. */
+  | { readonly file: Source };
+
+/** A file whose header was read. `result` holds true only once all of the payload has opened. */
+export type Opening =
+  & { readonly result: Omit<Decrypted, "format"> }
+  & (
+    /** The rest of the input is chunks, each authentic on its own. */
+    | { readonly plan: ChunkPlan; readonly provisional?: undefined }
+    /** Plaintext that nobody may see unless this source ends without an error. */
+    | { readonly provisional: Source }
+  );
+
+/** One armored block, or else a whole file. */
+export interface Item {
+  readonly kind: Kind;
+  readonly label?: string;
+  readonly bytes: Uint8Array;
+}
+
+export interface StoredSecret {
+  /** Whether unlocking needs a passphrase. */
+  readonly locked: boolean;
+  /** Where that shows without one. */
+  readonly suite?: string;
+  unlock(options: UnlockOptions): Promise<readonly AnySecretKey[]>;
+}
+
+/** A signature that nothing has verified yet. */
+export interface StoredSignature extends Omit<SignerClaim, "format"> {
+  readonly algorithm: string;
+  readonly comment?: string;
+  /** Present if it is attached. */
+  readonly message?: Uint8Array;
+  /**
+   * Gives the one of `keys` that made it, or throws. `data` is the signed file; it is empty for an
+   * attached signature. Expiry and revocation are the caller's business.
+   */
+  verify(keys: readonly AnyPublicKey[], data: ByteReader): Promise<AnyPublicKey>;
+}
+
+export type Findings = Omit<Report, "format" | "kind" | "armored">;
+
+export interface Scheme {
+  /**
+   * The options come checked: there are recipients or a passphrase, the recipients are distinct and
+   * usable, and nothing is asked that the table does not list. They may be of another format.
+   */
+  seal(input: ByteReader, options: EncryptOptions, hold: Hold): Promise<Sealing>;
+  /** `input` is at the file's first byte, with any armor already taken off. */
+  open(input: ByteReader, options: DecryptOptions, hold: Hold): Promise<Opening>;
+  /** Describes an encrypted file or an envelope. */
+  inspect(input: ByteReader, options: InspectOptions): Promise<Findings>;
+  /** These two get all of one file's items of this format, and pass over other kinds. */
+  readPublicKeys?(items: readonly Item[]): Promise<AnyPublicKey[]>;
+  readSecretKeys?(items: readonly Item[]): Promise<StoredSecret[]>;
+  sign?(input: ByteReader, options: SignOptions): Promise<Uint8Array>;
+  readSignature?(item: Item): StoredSignature;
+}
