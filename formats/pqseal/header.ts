@@ -141,7 +141,7 @@ function checkCipher(name: string): Cipher {
   throw new PqsealError("unsupported", `the cipher ${quote(name)} is not ${CIPHERS.join(" or ")}`);
 }
 
-function checkChunkSize(size: number): number {
+export function checkChunkSize(size: number): number {
   if (Number.isInteger(size) && size >= 4 * KIB && size <= 16 * MIB && !(size & (size - 1))) {
     return size;
   }

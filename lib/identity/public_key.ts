@@ -167,16 +167,11 @@ export function attach(key: PublicKey, found: FoundCertificate): PublicKey {
 }
 
 /** All that two copies of one key know between them. */
-export function mergeKeys<Key extends AnyPublicKey>(key: Key, other: AnyPublicKey): Key {
+export function mergeKeys<Key extends AnyPublicKey>(key: Key, other?: AnyPublicKey): Key {
   if (!(key instanceof PublicKey && other instanceof PublicKey)) return key;
   if (key.fingerprint !== other.fingerprint) return key;
   const { validation, revocation } = stateOf(other);
   return [validation, revocation].reduce<PublicKey>(keep, key) as typeof key;
-}
-
-/** The key without its validation certificate, to make way for one that cannot be dated. */
-export function withoutValidation(key: PublicKey): PublicKey {
-  return create({ ...stateOf(key), validation: undefined });
 }
 
 function keep(key: PublicKey, kept?: Kept<Certificate>): PublicKey {

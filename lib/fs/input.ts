@@ -1,0 +1,106 @@
+import { KIB, MIB } from "../../formats/bytes.ts";
+import { PqsealError } from "../../formats/error.ts";
+import { ByteReader } from "../../formats/reader.ts";
+import { identityOf } from "./paths.ts";
+
+/** How to follow and stop long work. */
+export interface Watch {
+  /** Is told how many bytes of the input have been dealt with so far. */
+  readonly onProgress?: (bytes: number) => void;
+  /** Stops the work, which then leaves nothing behind. */
+  readonly signal?: AbortSignal;
+}
+
+export interface RegularFile {
+  readonly path: string;
+  readonly file: Deno.FsFile;
+  readonly info: Deno.FileInfo;
+  readonly identity: string;
+}
+
+export interface Input {
+  readonly reader: ByteReader;
+  /** Present if the input can be read at offsets. */
+  readonly regular?: RegularFile;
+  close(): void;
+}
+
+const READ_SIZE = MIB;
+/** The files of /proc and /sys state small sizes that are wrong, so no small size is relied on. */
+const RELIABLE_SIZE = MIB;
+
+export async function openInput(path: string, watch: Watch = {}): Promise<Input> {
+  const file = await Deno.open(path);
+  try {
+    const info = file.statSync();
+    if (info.isDirectory) throw new PqsealError("malformed", "it is a folder, not a file");
+    const size = info.isFile && info.size >= RELIABLE_SIZE ? info.size : undefined;
+    const readSize = info.isFile ? Math.min(info.size + 4 * KIB, READ_SIZE) : READ_SIZE;
+    return {
+      reader: new ByteReader(readAhead(file, readSize, watch), size),
+      regular: info.isFile ? { path, file, info, identity: identityOf(path, info) } : undefined,
+      close: () => file.close(),
+    };
+  } catch (error) {
+    file.close();
+    throw error;
+  }
+}
+
+export function standardInput(watch: Watch = {}): Input {
+  return { reader: new ByteReader(readAhead(Deno.stdin, READ_SIZE, watch)), close() {} };
+}
+
+/** Fills one buffer on another thread while the consumer works on the other. */
+async function* readAhead(
+  file: { read(into: Uint8Array): Promise<number | null> },
+  size: number,
+  { onProgress, signal }: Watch,
+): AsyncGenerator<Uint8Array> {
+  let [full, filling] = [new Uint8Array(size), new Uint8Array(size)];
+  let ahead: Promise<number | null> | undefined;
+  for (let total = 0, count; (count = await (ahead ?? file.read(filling))) !== null;) {
+    signal?.throwIfAborted();
+    [full, filling] = [filling, full];
+    // Not after the first read: it holds the header, and the rest may be read at offsets.
+    ahead = total > 0 ? file.read(filling) : undefined;
+    ahead?.catch(() => {});
+    yield full.subarray(0, count);
+    onProgress?.(total += count);
+  }
+}
+
+/** Another handle on a file that is already open, with a position of its own. */
+export function reopen(
+  { path, identity }: { path: string; identity: string },
+  options: Deno.OpenOptions,
+): Deno.FsFile {
+  const file = Deno.openSync(path, options);
+  if (identityOf(path, file.statSync()) === identity) return file;
+  file.close();
+  throw changed();
+}
+
+/** Fills `buffer` from `offset`, and answers `false` if the file ends first. */
+export function readAt(file: Deno.FsFile, offset: number, buffer: Uint8Array): boolean {
+  file.seekSync(offset, Deno.SeekMode.Start);
+  for (let filled = 0; filled < buffer.length;) {
+    const count = file.readSync(buffer.subarray(filled));
+    if (count === null) return false;
+    filled += count;
+  }
+  return true;
+}
+
+/** Refuses a file that was written to since it was opened. */
+export function checkUnchanged({ file, info }: RegularFile): void {
+  const now = file.statSync();
+  if (now.size !== info.size || now.mtime?.getTime() !== info.mtime?.getTime()) throw changed();
+}
+
+export function changed(): PqsealError {
+  return new PqsealError(
+    "tampered",
+    "it changed while it was being read; try again when it is idle",
+  );
+}

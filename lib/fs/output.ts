@@ -1,0 +1,156 @@
+// An output appears whole or not at all: it is written beside its target, synced, then renamed.
+
+import { EMPTY, toHex } from "../../formats/bytes.ts";
+import { PqsealError } from "../../formats/error.ts";
+import { ByteReader, type Source } from "../../formats/reader.ts";
+import { randomBytes } from "../crypto/random.ts";
+import { folderOf, identityOf, isMissing, join, statOf } from "./paths.ts";
+
+export interface Output {
+  /** Present if nobody sees the data unless all goes well. Such a file can be written at offsets. */
+  readonly staged?: { readonly path: string; readonly file: Deno.FsFile };
+  write(source: Source): Promise<void>;
+}
+
+export interface Target {
+  readonly path: string;
+  /** Whether an existing file may be replaced. */
+  readonly force?: boolean;
+  /** Whether only the owner may read it. */
+  readonly secret?: boolean;
+  /** What a file is, by its identity, if it must not be replaced even with `force`. */
+  readonly guard?: (identity: string) => string | undefined;
+}
+
+interface Sink {
+  write(bytes: Uint8Array): Promise<number>;
+}
+
+const unfinished = new Set<string>();
+
+/** Removes every temporary file. It is for signal handlers, after which no `finally` runs. */
+export function discardUnfinished(): void {
+  for (const path of unfinished) discard(path);
+}
+
+export function streamOutput(sink: Sink): Output {
+  return { write: (source) => pour(source, sink) };
+}
+
+/** Refuses a target that must not be written, and gives what is there now. */
+export function checkTarget({ path, force, guard }: Target): Deno.FileInfo | undefined {
+  const existing = statOf(path) ?? statOf(path, false);
+  if (existing?.isDirectory) throw new Deno.errors.IsADirectory(`${path} is a folder, not a file`);
+  if (!existing || !(existing.isFile || existing.isSymlink)) return existing;
+  const guarded = existing.isFile && guard?.(identityOf(path, existing));
+  if (guarded) throw new PqsealError("unsupported", `the output ${path} is ${guarded}`);
+  if (!force) throw exists(path);
+  return existing;
+}
+
+/** Lets `produce` write the target. If anything fails, the target stays as it was. */
+export async function writeTarget<T>(
+  target: Target,
+  produce: (output: Output) => Promise<T>,
+): Promise<T> {
+  const existing = checkTarget(target);
+  if (existing && !existing.isFile && !existing.isSymlink) {
+    using device = await Deno.open(target.path, { write: true });
+    return await produce(streamOutput(device));
+  }
+  // A link keeps pointing at the file, and a replaced file becomes no more readable than it was.
+  const final = existing?.isFile ? Deno.realPathSync(target.path) : target.path;
+  const mode = target.secret ? 0o600 : (existing?.mode ?? 0o666) & 0o666 | 0o600;
+  const path = join(folderOf(final), `.pqseal-${toHex(randomBytes(8))}.tmp`);
+  const file = create(path, mode, final);
+  unfinished.add(path);
+  try {
+    let result: T;
+    try {
+      result = await produce({ ...streamOutput(file), staged: { path, file } });
+      await file.sync();
+    } finally {
+      file.close();
+    }
+    if (target.force) Deno.renameSync(path, final);
+    else publishNew(path, final);
+    syncFolder(folderOf(final));
+    return result;
+  } finally {
+    discard(path);
+  }
+}
+
+export function writeWhole(target: Target, bytes: Uint8Array): Promise<void> {
+  return writeTarget(target, (output) => output.write(new ByteReader(bytes)));
+}
+
+export function writeAt(file: Deno.FsFile, offset: number, bytes: Uint8Array): void {
+  file.seekSync(offset, Deno.SeekMode.Start);
+  for (let written = 0; written < bytes.length;) written += file.writeSync(bytes.subarray(written));
+}
+
+/** Writes each piece on another thread while the next one is made. */
+async function pour(source: Source, sink: Sink): Promise<void> {
+  let buffer = EMPTY, writing = Promise.resolve();
+  try {
+    for await (const part of source) {
+      await writing;
+      if (buffer.length < part.length) buffer = new Uint8Array(part.length);
+      buffer.set(part);
+      writing = writeAll(sink, buffer.subarray(0, part.length));
+      writing.catch(() => {});
+    }
+  } finally {
+    await writing;
+  }
+}
+
+async function writeAll(sink: Sink, bytes: Uint8Array): Promise<void> {
+  while (bytes.length > 0) bytes = bytes.subarray(await sink.write(bytes));
+}
+
+function create(path: string, mode: number, final: string): Deno.FsFile {
+  try {
+    return Deno.openSync(path, { write: true, createNew: true, mode });
+  } catch (error) {
+    // The temporary file's name would mean nothing to the user.
+    if (isMissing(error)) throw new Deno.errors.NotFound(`the folder of ${final} does not exist`);
+    if (error instanceof Error) error.message = error.message.replace(path, () => final);
+    throw error;
+  }
+}
+
+/** Gives the file its name, unless something has taken that name in the meantime. */
+function publishNew(path: string, final: string): void {
+  try {
+    Deno.linkSync(path, final);
+  } catch {
+    // FAT and some network file systems have no hard links, and leave only this small race.
+    if (statOf(final, false)) throw exists(final);
+    Deno.renameSync(path, final);
+  }
+}
+
+/** Makes a new name survive a power cut, where the system lets a folder be synced. */
+function syncFolder(path: string): void {
+  try {
+    using folder = Deno.openSync(path);
+    folder.syncSync();
+  } catch {
+    // The file itself is synced and in place.
+  }
+}
+
+function discard(path: string): void {
+  unfinished.delete(path);
+  try {
+    Deno.removeSync(path);
+  } catch {
+    // It was renamed. If it cannot be removed, the error that led here says more.
+  }
+}
+
+function exists(path: string): Error {
+  return new Deno.errors.AlreadyExists(`${path} already exists`);
+}

@@ -1,0 +1,118 @@
+// Seals or opens a regular file on several threads. This one works too, so if no worker can start
+// the job is only slower.
+
+import { MIB } from "../../formats/bytes.ts";
+import { type ErrorCode, PqsealError } from "../../formats/error.ts";
+import type { ChunkPlan } from "../stream/plan.ts";
+import {
+  DONE,
+  type Failure,
+  FIRST_WORKER,
+  type Job,
+  layoutOf,
+  STOPPED,
+  workThrough,
+} from "./batches.ts";
+import { changed, checkUnchanged, readAt, type RegularFile, type Watch } from "./input.ts";
+import { identityOf } from "./paths.ts";
+
+/** How many threads to use, and how to follow and stop them. */
+export interface WorkOptions extends Watch {
+  /** The most threads to use, from 1 to 64. The default is one for each core, up to 4. */
+  readonly jobs?: number;
+}
+
+export interface WorkerReport {
+  readonly failure?: { batch: number; code?: ErrorCode; message: string };
+}
+
+/** The input that repays the start of one more thread. A smaller file is read as a stream. */
+export const BYTES_PER_THREAD = 16 * MIB;
+export const MAX_JOBS = 64;
+const DEFAULT_MAX_JOBS = 4;
+/** How often this thread lets timers and signal handlers run, in milliseconds. */
+const PAUSE_EVERY = 50;
+
+export function checkJobs(jobs?: number): number {
+  if (jobs === undefined) return Math.min(navigator.hardwareConcurrency, DEFAULT_MAX_JOBS);
+  if (Number.isInteger(jobs) && jobs >= 1 && jobs <= MAX_JOBS) return jobs;
+  throw new PqsealError("limit", `the number of jobs must be from 1 to ${MAX_JOBS}`);
+}
+
+export async function runParallel(
+  direction: Job["direction"],
+  plan: ChunkPlan,
+  input: RegularFile & { readonly start: number },
+  output: { readonly path: string; readonly file: Deno.FsFile; readonly start: number },
+  { jobs, onProgress, signal }: WorkOptions,
+): Promise<void> {
+  const size = input.info.size - input.start;
+  const count = Math.min(checkJobs(jobs) - 1, Math.floor(input.info.size / BYTES_PER_THREAD));
+  const counters = new Int32Array(new SharedArrayBuffer(4 * (FIRST_WORKER + count)));
+  const identity = identityOf(output.path, output.file.statSync());
+  const job: Job = {
+    direction,
+    plan,
+    input: { path: input.path, identity: input.identity, start: input.start },
+    output: { path: output.path, identity, start: output.start },
+    size,
+    counters,
+  };
+  const { batches, readSize } = layoutOf(job);
+  const workers = Array.from({ length: count }, (_, number) => startWorker(job, number));
+
+  let paused = -Infinity;
+  async function pause(): Promise<void> {
+    onProgress?.(input.start + Math.min(Atomics.load(counters, DONE) * readSize, size));
+    await new Promise((resolve) => setTimeout(resolve));
+    signal?.throwIfAborted();
+    paused = performance.now();
+  }
+
+  try {
+    const own = await workThrough(job, input.file, output.file, () => {
+      return performance.now() - paused > PAUSE_EVERY ? pause() : undefined;
+    });
+    // A worker whose flag is not set by now will find nothing to claim.
+    const started = workers.filter((_, number) => Atomics.load(counters, FIRST_WORKER + number));
+    const failures = [own, ...await Promise.all(started.map((worker) => worker.ended))]
+      .filter((failure) => failure !== undefined);
+    checkUnchanged(input);
+    // Batches are claimed in order, so the lowest failure is the one that a stream would meet.
+    if (failures.length > 0) throw failures.sort((a, b) => a.batch - b.batch)[0].error;
+    if (Atomics.load(counters, DONE) !== batches) throw new Error("a thread left work undone");
+    if (readAt(input.file, input.info.size, new Uint8Array(1))) throw changed();
+    onProgress?.(input.info.size);
+  } finally {
+    Atomics.store(counters, STOPPED, 1);
+    for (const worker of workers) worker.stop();
+  }
+}
+
+function startWorker(
+  job: Job,
+  number: number,
+): { ended: Promise<Failure | undefined>; stop(): void } {
+  let worker: Worker;
+  try {
+    worker = new Worker(new URL("./worker.ts", import.meta.url), { type: "module" });
+  } catch {
+    return { ended: Promise.resolve(undefined), stop() {} };
+  }
+  const ended = new Promise<Failure | undefined>((resolve) => {
+    worker.onmessage = ({ data: { failure } }: MessageEvent<WorkerReport>) => {
+      if (!failure) return resolve(undefined);
+      const { batch, code, message } = failure;
+      resolve({ batch, error: code ? new PqsealError(code, message) : new Error(message) });
+    };
+    worker.onerror = (event) => {
+      event.preventDefault();
+      if (Atomics.load(job.counters, FIRST_WORKER + number)) {
+        Atomics.store(job.counters, STOPPED, 1);
+      }
+      resolve({ batch: Infinity, error: new Error(`a worker thread died: ${event.message}`) });
+    };
+  });
+  worker.postMessage({ job, number });
+  return { ended, stop: () => worker.terminate() };
+}

@@ -1,0 +1,117 @@
+// Moves one input to one output, by offset if both are files and the format allows, else in order.
+
+import { PqsealError } from "../../formats/error.ts";
+import { ByteReader, cutShort } from "../../formats/reader.ts";
+import { beginOpening, plaintextOf } from "../decrypt.ts";
+import { beginSealing, sealedFile } from "../encrypt.ts";
+import { openRanges, type RandomAccess } from "../range.ts";
+import type { Decrypted, DecryptOptions, EncryptOptions } from "../schemes/options.ts";
+import { checkUnchanged, type Input, readAt, type RegularFile, reopen } from "./input.ts";
+import { type Output, writeAt } from "./output.ts";
+import { BYTES_PER_THREAD, checkJobs, runParallel, type WorkOptions } from "./parallel.ts";
+import { withSpool } from "./spool.ts";
+
+/** The plaintext from `start` up to but not including `end`, or up to its own end. */
+export interface ByteRange {
+  /** Counted from 0. */
+  readonly start: number;
+  /** The default is the end of the plaintext. */
+  readonly end?: number;
+}
+
+export function encryptTo(
+  input: Input,
+  output: Output,
+  options: EncryptOptions & WorkOptions,
+): Promise<void> {
+  return withSpool(async (hold) => {
+    const file = largeFile(input, options);
+    const sealing = await beginSealing(input.reader, options, hold);
+    if (sealing.file || !file || !output.staged) {
+      return await output.write(sealedFile(input.reader, sealing));
+    }
+    writeAt(output.staged.file, 0, sealing.header);
+    const to = { ...output.staged, start: sealing.header.length };
+    await runParallel("seal", sealing.plan, { ...file, start: 0 }, to, options);
+  });
+}
+
+export function decryptTo(
+  input: Input,
+  output: Output,
+  options: DecryptOptions & WorkOptions & { readonly range?: ByteRange },
+): Promise<Decrypted> {
+  if (options.range) return decryptRange(input, output, options.range, options);
+  return withSpool(async (hold) => {
+    const file = largeFile(input, options);
+    const opened = await beginOpening(input.reader, options, hold);
+    if (opened.provisional || opened.armored || !file || !output.staged) {
+      await output.write(plaintextOf(opened, output.staged ? undefined : hold));
+    } else {
+      // A handle of its own, since a read that runs ahead of the header may still be under way.
+      using own = reopen(file, { read: true });
+      const from = { ...file, file: own, start: opened.input.position };
+      await runParallel("open", opened.plan, from, { ...output.staged, start: 0 }, options);
+    }
+    return opened.result;
+  });
+}
+
+/** Decrypts and encrypts again. The plaintext exists only in memory, a little at a time. */
+export function convertTo(
+  input: Input,
+  output: Output,
+  opening: DecryptOptions,
+  sealingFor: (old: Decrypted) => EncryptOptions,
+): Promise<Decrypted> {
+  return withSpool(async (hold) => {
+    const opened = await beginOpening(input.reader, opening, hold);
+    const plaintext = new ByteReader(plaintextOf(opened, output.staged ? undefined : hold));
+    const sealing = await beginSealing(plaintext, sealingFor(opened.result), hold);
+    await output.write(sealedFile(plaintext, sealing));
+    // The output may be about to replace the input.
+    if (input.regular) checkUnchanged(input.regular);
+    return opened.result;
+  });
+}
+
+/** Lets a `RangeReader` read an open file. */
+export function randomAccess(file: Deno.FsFile): RandomAccess {
+  return {
+    size: file.statSync().size,
+    // deno-lint-ignore require-await -- seeking and reading in one go lets reads overlap safely
+    async read(offset, length) {
+      const bytes = new Uint8Array(length);
+      if (!readAt(file, offset, bytes)) throw cutShort("its stated size");
+      return bytes;
+    },
+  };
+}
+
+async function decryptRange(
+  { regular }: Input,
+  output: Output,
+  { start, end = Infinity }: ByteRange,
+  options: DecryptOptions & WorkOptions,
+): Promise<Decrypted> {
+  if (!regular) throw new PqsealError("unsupported", "a range needs a regular file, not a pipe");
+  const { size, result, pieces } = await openRanges(randomAccess(regular.file), options);
+  if (start > size) {
+    throw new PqsealError(
+      "limit",
+      `the range starts at ${start}, and the plaintext ends at ${size}`,
+    );
+  }
+  await output.write(async function* () {
+    for await (const piece of pieces(start, end)) {
+      options.signal?.throwIfAborted();
+      yield piece;
+    }
+  }());
+  return result;
+}
+
+function largeFile({ regular }: Input, { jobs }: WorkOptions): RegularFile | undefined {
+  checkJobs(jobs);
+  return regular && regular.info.size >= BYTES_PER_THREAD ? regular : undefined;
+}
