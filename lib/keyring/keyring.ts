@@ -1,0 +1,210 @@
+import { toHex } from "../../formats/bytes.ts";
+import { PqsealError } from "../../formats/error.ts";
+import type { Format } from "../../formats/signs.ts";
+import { decodeText, quote } from "../../formats/text.ts";
+import type { AnyPublicKey, AnySecretKey, ExportOptions, UnlockOptions } from "../identity/key.ts";
+import {
+  attach,
+  certificatesIn,
+  keyBlocks,
+  mergeKeys,
+  PublicKey,
+  publicKeysIn,
+} from "../identity/public_key.ts";
+import type { KeyDirectory } from "../identity/trust.ts";
+import { parseSecretKeys } from "../keys.ts";
+import { type Entry, type EntryOptions, findEntry } from "./entry.ts";
+import { defaultHome, noHome } from "./home.ts";
+import { type Index, Store } from "./store.ts";
+import { listedKey, record, storedKey, withStored } from "./stored_keys.ts";
+
+/** How to store one of the user's own keys. */
+export interface SecretKeyOptions extends ExportOptions, EntryOptions {
+  /** The public key with its certificates. */
+  readonly publicKey?: AnyPublicKey;
+}
+
+/**
+ * The user's own keys and recipients, on disk. Several processes may use one at once. Wherever a
+ * method takes `who`, that is a name, an address, or 8 or more digits of a fingerprint.
+ */
+export class Keyring implements KeyDirectory {
+  /** The keyring's folder. */
+  readonly path: string;
+  readonly #store: Store;
+
+  /** The default is `$PQSEAL_HOME`, else the platform's data folder. It is made on the first write. */
+  constructor(path: string | undefined = defaultHome()) {
+    if (!path) throw noHome();
+    this.path = path;
+    this.#store = new Store(path);
+  }
+
+  /** Own keys, then recipients. */
+  list(): Promise<readonly Entry[]> {
+    return Promise.try(() => this.#store.readIndex().entries);
+  }
+
+  /** The key used when none is named: the first own key, until another is chosen. */
+  defaultKey(): Promise<Entry | undefined> {
+    return Promise.try(() => {
+      const index = this.#store.readIndex();
+      return index.entries.find((entry) => entry.fingerprint === index.default);
+    });
+  }
+
+  /** A listed key, with its certificates. */
+  async publicKey(who: string): Promise<AnyPublicKey> {
+    return await listedKey(this.#store, entryOf(this.#store.readIndex(), who));
+  }
+
+  /** One of the user's own keys. */
+  async secretKey(who: string, options: UnlockOptions = {}): Promise<AnySecretKey> {
+    const { fingerprint } = entryOf(this.#store.readIndex(), who, true);
+    const path = this.#store.pathOf("secret", fingerprint);
+    const file = this.#store.read("secret", fingerprint);
+    if (!file) throw this.#store.damaged(`${path} is missing`);
+    const [key] = await parseSecretKeys(file, options);
+    if (key.publicKey.fingerprint === fingerprint) return key;
+    throw this.#store.damaged(`${path} holds another key`);
+  }
+
+  /** Lets the keyring serve as `known`. A revoked key is found even after it was removed. */
+  async lookUp(format: Format, fingerprint?: string): Promise<readonly AnyPublicKey[]> {
+    const entries = (await this.list()).filter((entry) =>
+      entry.format === format && (fingerprint ?? entry.fingerprint) === entry.fingerprint
+    );
+    if (entries.length > 0 || !fingerprint || !/^[0-9A-F]+$/.test(fingerprint)) {
+      return await Promise.all(entries.map((entry) => listedKey(this.#store, entry)));
+    }
+    const remembered = await storedKey(this.#store, fingerprint);
+    return remembered?.revocation ? [remembered] : [];
+  }
+
+  /** A key from elsewhere, with the revocation or newer certificate that the keyring has for it. */
+  refresh<Key extends AnyPublicKey>(key: Key): Promise<Key> {
+    return withStored(this.#store, key);
+  }
+
+  /** Adds someone's key, or takes in the certificates of one that is listed already. */
+  async addRecipient(key: AnyPublicKey, options: EntryOptions = {}): Promise<Entry> {
+    const { alias, comment, added } = options;
+    const index = await this.#store.update(async (index) =>
+      record(this.#store, index, await this.refresh(key), { alias, comment, added })
+    );
+    return listed(index, key.fingerprint)!;
+  }
+
+  /** Adds one of the user's own keys, or stores it anew under another passphrase. */
+  async addSecretKey(key: AnySecretKey, options: SecretKeyOptions = {}): Promise<Entry> {
+    const { fingerprint } = key.publicKey;
+    const file = await key.export(options);
+    const index = await this.#store.update(async (index) => {
+      const certified = await this.refresh(mergeKeys(key.publicKey, options.publicKey));
+      const next = await record(this.#store, index, certified, { ...options, own: true });
+      await this.#store.write("secret", fingerprint, file);
+      return next;
+    });
+    return listed(index, fingerprint)!;
+  }
+
+  /**
+   * Takes in certificates for keys that the keyring knows or that stand beside them in `file`, and
+   * gives those keys as they are now. A key that is not listed does not become a recipient.
+   */
+  async addCertificates(file: string | Uint8Array): Promise<AnyPublicKey[]> {
+    const blocks = keyBlocks(file);
+    const certificates = await certificatesIn(blocks);
+    if (certificates.length === 0) throw new PqsealError("malformed", "it holds no certificate");
+    const keys = new Map((await publicKeysIn(blocks)).map((key) => [key.fingerprint, key]));
+    await this.#store.update(async (index) => {
+      for (const found of certificates) {
+        const fingerprint = toHex(found.subject);
+        const key = keys.get(fingerprint) ?? await storedKey(this.#store, fingerprint);
+        if (!(key instanceof PublicKey)) {
+          throw new PqsealError(
+            "no-key",
+            `the certificate is for the key ${fingerprint}, which is not in the keyring; add it first`,
+          );
+        }
+        keys.set(fingerprint, attach(await this.refresh(key), found));
+      }
+      for (const key of keys.values()) {
+        if (listed(index, key.fingerprint)) {
+          index = await record(this.#store, index, await this.refresh(key));
+        } else {await this.#store.write(
+            "remembered",
+            key.fingerprint,
+            (await this.refresh(key)).export(),
+          );}
+      }
+      return index;
+    });
+    return [...keys.values()];
+  }
+
+  /** Every key that is known to be revoked, listed or not. */
+  async revokedKeys(): Promise<AnyPublicKey[]> {
+    const revoked = (await this.list()).flatMap((entry) =>
+      entry.revoked ? [entry.fingerprint] : []
+    );
+    const fingerprints = [...new Set([...revoked, ...this.#store.list("remembered")])];
+    const keys = await Promise.all(fingerprints.map((key) => storedKey(this.#store, key)));
+    return keys.flatMap((key) => key?.revocation ? [key] : []);
+  }
+
+  /** Chooses the default among the user's own keys. */
+  async setDefault(who: string): Promise<void> {
+    await this.#store.update((index) => ({
+      ...index,
+      default: entryOf(index, who, true).fingerprint,
+    }));
+  }
+
+  /** Removes a recipient. Its certificates are remembered. */
+  removeRecipient(who: string): Promise<Entry> {
+    return this.#remove(who, false);
+  }
+
+  /** Deletes a secret key for good. Whatever is encrypted only to it is lost with it. */
+  removeSecretKey(who: string): Promise<Entry> {
+    return this.#remove(who, true);
+  }
+
+  /** Makes a new index from the keys' files, and says what it had to set aside or leave out. */
+  async rebuild(): Promise<string[]> {
+    return await (await import("./rebuild.ts")).rebuildIndex(this.#store);
+  }
+
+  async #remove(who: string, own: boolean): Promise<Entry> {
+    let entry!: Entry;
+    await this.#store.update(async (index) => {
+      entry = entryOf(index, who, own);
+      const file = this.#store.read("public", entry.fingerprint);
+      if (file) await this.#store.write("remembered", entry.fingerprint, decodeText(file));
+      const entries = index.entries.filter((other) => other !== entry);
+      const left = entries.filter((other) => other.own);
+      if (index.default !== entry.fingerprint) return { ...index, entries };
+      return { default: left.length === 1 ? left[0].fingerprint : undefined, entries };
+    }, () => {
+      for (const shelf of ["public", "entry"] as const) {
+        this.#store.remove(shelf, entry.fingerprint);
+      }
+      if (own) this.#store.remove("secret", entry.fingerprint);
+    });
+    return entry;
+  }
+}
+
+function listed({ entries }: Index, fingerprint: string): Entry | undefined {
+  return entries.find((entry) => entry.fingerprint === fingerprint);
+}
+
+/** A whole fingerprint always means its key, whatever names other keys claim. */
+export function entryOf(index: Index, who: string, own?: boolean): Entry {
+  const among = index.entries.filter((entry) => own === undefined || entry.own === own);
+  const entry = listed({ entries: among }, who) ?? findEntry(among, who);
+  if (entry) return entry;
+  const what = own === undefined ? "key" : own ? "secret key" : "recipient";
+  throw new PqsealError("no-key", `the keyring has no ${what} called ${quote(who)}`);
+}

@@ -1,0 +1,158 @@
+// The keyring's folder (docs/formats.md, "Keyring"). Every file is replaced atomically, so readers
+// need no lock. A key's files are written before the index lists it, and removed after it does not.
+
+import { utf8 } from "../../formats/bytes.ts";
+import { PqsealError } from "../../formats/error.ts";
+import { decodeText } from "../../formats/text.ts";
+import { writeWhole } from "../fs/output.ts";
+import { isMissing, join } from "../fs/paths.ts";
+import { type Entry, isEntry } from "./entry.ts";
+
+export interface Index {
+  readonly default?: string;
+  readonly entries: readonly Entry[];
+}
+
+/** The folder and extension of each kind of file that a key may have. */
+const SHELVES = {
+  secret: ["secret", ".pem"],
+  public: ["public", ".pem"],
+  /** A copy of the key's entry, from which the index is rebuilt. */
+  entry: ["public", ".json"],
+  /** A revocation certificate that has no effect until it is imported. */
+  spare: ["spare-revocations", ".pem"],
+  /** The certificates of a key that is not listed, so that adding it again cannot undo them. */
+  remembered: ["remembered", ".pem"],
+} as const;
+
+export type Shelf = keyof typeof SHELVES;
+
+const VERSION = 1;
+
+export class Store {
+  readonly folder: string;
+  readonly indexPath: string;
+
+  constructor(folder: string) {
+    this.folder = folder;
+    this.indexPath = join(folder, "index.json");
+  }
+
+  pathOf(shelf: Shelf, fingerprint: string): string {
+    return join(this.folder, SHELVES[shelf][0], fingerprint + SHELVES[shelf][1]);
+  }
+
+  read(shelf: Shelf, fingerprint: string): Uint8Array | undefined {
+    return unlessMissing(() => Deno.readFileSync(this.pathOf(shelf, fingerprint)));
+  }
+
+  async write(shelf: Shelf, fingerprint: string, text: string): Promise<void> {
+    Deno.mkdirSync(join(this.folder, SHELVES[shelf][0]), { recursive: true, mode: 0o700 });
+    await writeWhole(
+      { path: this.pathOf(shelf, fingerprint), force: true, secret: true },
+      utf8(text),
+    );
+  }
+
+  remove(shelf: Shelf, fingerprint: string): void {
+    unlessMissing(() => Deno.removeSync(this.pathOf(shelf, fingerprint)));
+  }
+
+  /** The fingerprints that have a file on a shelf. */
+  list(shelf: Shelf): string[] {
+    const [folder, extension] = SHELVES[shelf];
+    const files = unlessMissing(() => [...Deno.readDirSync(join(this.folder, folder))]) ?? [];
+    return files.map(({ name }) => /^([0-9A-F]{32,64})(\.\w+)$/.exec(name))
+      .flatMap((match) => match?.[2] === extension ? [match[1]] : []).sort();
+  }
+
+  readIndex(): Index {
+    let bytes = this.#indexBytes();
+    if (!bytes && this.list("public").length + this.list("secret").length === 0) {
+      return { entries: [] };
+    }
+    // The first writer may have come between those two looks.
+    bytes ??= this.#indexBytes();
+    if (!bytes) throw this.damaged("its index is missing");
+    const { version, default: chosen, keys, recipients } = Object(parseJson(bytes));
+    if (typeof version === "number" && version > VERSION) {
+      throw new PqsealError(
+        "unsupported",
+        `the keyring in ${this.folder} has version ${version}; use a newer pqseal`,
+      );
+    }
+    const entries = Array.isArray(keys) && Array.isArray(recipients) && [...keys, ...recipients];
+    if (version !== VERSION || !entries || !entries.every(isEntry)) {
+      throw this.damaged("its index cannot be read");
+    }
+    const listed = entries.some((entry) => entry.own && entry.fingerprint === chosen);
+    return { default: listed ? chosen : undefined, entries };
+  }
+
+  async writeIndex({ default: chosen, entries }: Index): Promise<void> {
+    const text = toJson({
+      version: VERSION,
+      default: chosen,
+      keys: entries.filter((entry) => entry.own),
+      recipients: entries.filter((entry) => !entry.own),
+    });
+    await writeWhole({ path: this.indexPath, force: true, secret: true }, utf8(text));
+  }
+
+  /** Runs `change` while no other writer does. The system drops the lock if the process dies. */
+  async locked<T>(change: () => Promise<T>): Promise<T> {
+    Deno.mkdirSync(this.folder, { recursive: true, mode: 0o700 });
+    const path = join(this.folder, "lock");
+    using lock = Deno.openSync(path, { write: true, create: true, mode: 0o600 });
+    // Waiting in the system's call would tie up a thread that the holder may need.
+    while (!lock.tryLockSync(true)) await new Promise((resolve) => setTimeout(resolve, 10));
+    return await change();
+  }
+
+  /** Replaces the index with what `change` makes of it. */
+  update(change: (index: Index) => Index | Promise<Index>, after?: () => void): Promise<Index> {
+    return this.locked(async () => {
+      const before = this.readIndex();
+      if (!this.#indexBytes()) {
+        if (Deno.build.os !== "windows") Deno.chmodSync(this.folder, 0o700);
+        // Key files without an index would look like damage if we were killed in between.
+        await this.writeIndex(before);
+      }
+      const index = await change(before);
+      await this.writeIndex(index);
+      after?.();
+      return index;
+    });
+  }
+
+  damaged(why: string): PqsealError {
+    return new PqsealError(
+      "malformed",
+      `the keyring in ${this.folder} is damaged: ${why}; \`pqseal key rebuild\` lists its keys anew`,
+    );
+  }
+
+  #indexBytes(): Uint8Array | undefined {
+    return unlessMissing(() => Deno.readFileSync(this.indexPath));
+  }
+}
+
+export function toJson(value: unknown): string {
+  return `${JSON.stringify(value, undefined, 2)}\n`;
+}
+
+export function parseJson(bytes?: Uint8Array): unknown {
+  try {
+    return bytes && JSON.parse(decodeText(bytes));
+  } catch {
+    return undefined;
+  }
+}
+
+function unlessMissing<T>(use: () => T): T | undefined {
+  try {
+    return use();
+  } catch (error) {
+    if (!isMissing(error)) throw error;
+  }
+}
