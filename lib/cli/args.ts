@@ -1,0 +1,145 @@
+// Parses a command line. node:util's parser would load all of Deno's Node layer at every start.
+
+import { KIB } from "../../formats/bytes.ts";
+import { quote } from "../../formats/text.ts";
+import { UsageError } from "./failure.ts";
+import { type Flag, type FlagName, FLAGS } from "./flags.ts";
+
+/** A parsed command line. */
+export class Args<Name extends string = FlagName> {
+  readonly operands: readonly string[];
+  readonly #values: ReadonlyMap<Name, readonly string[]>;
+
+  constructor(
+    operands: readonly string[],
+    values: ReadonlyMap<Name, readonly string[]> = new Map(),
+  ) {
+    this.operands = operands;
+    this.#values = values;
+  }
+
+  has(name: Name): boolean {
+    return this.#values.has(name);
+  }
+
+  all(name: Name): readonly string[] {
+    return this.#values.get(name) ?? [];
+  }
+
+  one(name: Name): string | undefined {
+    const values = this.all(name);
+    if (values.length > 1) throw new UsageError(`--${name} can be given only once here`);
+    return values[0];
+  }
+
+  required(name: Name): string {
+    const value = this.one(name);
+    if (value === undefined) throw new UsageError(`--${name} is required`);
+    return value;
+  }
+
+  integer(name: Name, least: number, most: number): number | undefined {
+    const text = this.one(name);
+    if (text === undefined) return undefined;
+    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+    throw new UsageError(`--${name} must be a whole number from ${least} to ${most}`);
+  }
+
+  /** Refuses `name` together with any of `others`. */
+  exclude(name: Name, ...others: Name[]): void {
+    const other = others.find((other) => this.has(other));
+    if (other && this.has(name)) throw new UsageError(`--${name} cannot go with --${other}`);
+  }
+}
+
+/** Takes `--name value`, `--name=value`, `-n value`, `-nvalue`, joined short flags, and `--`. */
+export function parseFlags<Name extends string>(
+  words: readonly string[],
+  flags: ReadonlyMap<Name, Flag>,
+): Args<Name> {
+  const operands: string[] = [], values = new Map<Name, string[]>();
+  const queue = words.toReversed();
+
+  function take(written: string, attached?: string): void {
+    const [name, flag] = lookUp(written, flags);
+    if (!flag.value && attached !== undefined) throw new UsageError(`${written} takes no value`);
+    const value = flag.value ? attached ?? queue.pop() : "";
+    if (value === undefined) throw new UsageError(`${written} needs a value: ${flag.value}`);
+    const earlier = values.get(name) ?? [];
+    if (flag.value && !flag.repeats && earlier.length > 0) {
+      throw new UsageError(`${written} was given twice`);
+    }
+    values.set(name, [...earlier, flag.choices ? choose(written, value, flag.choices) : value]);
+  }
+
+  for (let word; (word = queue.pop()) !== undefined;) {
+    if (word === "--") return new Args(operands.concat(queue.reverse()), values);
+    if (word.startsWith("--")) {
+      const [, written, attached] = /^([^=]*)(?:=(.*))?$/s.exec(word)!;
+      take(written, attached);
+    } else if (word.startsWith("-") && word !== "-") {
+      for (let at = 1; at < word.length; at++) {
+        const takesValue = lookUp(`-${word[at]}`, flags)[1].value;
+        take(`-${word[at]}`, takesValue && word.slice(at + 1) || undefined);
+        if (takesValue) break;
+      }
+    } else operands.push(word);
+  }
+  return new Args(operands, values);
+}
+
+export function parseOwnFlags(words: readonly string[], names: readonly FlagName[]): Args {
+  return parseFlags(words, new Map(names.map((name) => [name, FLAGS[name]])));
+}
+
+/** `4096`, `64K`, `4MiB`, `1g`. */
+export function parseSize(text: string, flag: string): number {
+  const match = /^(\d+)\s*(?:([kmgt])i?)?b?$/i.exec(text.trim());
+  const size = match && Number(match[1]) * KIB ** " kmgt".indexOf(match[2]?.toLowerCase() ?? " ");
+  if (size !== null && Number.isSafeInteger(size)) return size;
+  throw new UsageError(`${flag} takes sizes such as 4096, 64K or 4M, not ${quote(text)}`);
+}
+
+/** "; did you mean ...?", if one of `known` is close to `word`. */
+export function suggestion(word: string, known: readonly string[]): string {
+  const near = known.map((name) => ({
+    name,
+    far: name.startsWith(word) ? 1 : distance(word, name),
+  }))
+    .filter(({ far }) => far <= 2 && far < word.length).sort((a, b) => a.far - b.far);
+  return near.length > 0 ? `; did you mean ${near[0].name}?` : "";
+}
+
+function lookUp<Name extends string>(
+  written: string,
+  flags: ReadonlyMap<Name, Flag>,
+): [Name, Flag] {
+  for (const [name, flag] of flags) {
+    if (written === `--${name}` || written === `-${flag.short}`) return [name, flag];
+  }
+  const hint = written.startsWith("--")
+    ? suggestion(written, [...flags.keys()].map((name) => `--${name}`))
+    : "; a file name that starts with a dash goes after --";
+  throw new UsageError(`there is no option ${written} here${hint}`);
+}
+
+/** Letter case and punctuation do not matter. */
+function choose(written: string, value: string, choices: readonly string[]): string {
+  const plain = (text: string): string => text.toLowerCase().replace(/[^a-z0-9]/g, "");
+  const choice = choices.find((choice) => plain(choice) === plain(value));
+  if (choice) return choice;
+  throw new UsageError(`${written} must be one of ${choices.join(", ")}, not ${quote(value)}`);
+}
+
+/** Levenshtein's. */
+function distance(a: string, b: string): number {
+  let row = Array.from({ length: b.length + 1 }, (_, j) => j);
+  for (let i = 0; i < a.length; i++) {
+    const next = [i + 1];
+    for (let j = 0; j < b.length; j++) {
+      next.push(Math.min(next[j] + 1, row[j + 1] + 1, row[j] + (a[i] === b[j] ? 0 : 1)));
+    }
+    row = next;
+  }
+  return row[b.length];
+}

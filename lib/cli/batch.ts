@@ -1,0 +1,130 @@
+// Runs encrypt, decrypt or convert over its files. One file's failure does not stop the rest.
+
+import type { Input, Watch } from "../fs/input.ts";
+import type { Output } from "../fs/output.ts";
+import { identityOf, statOf } from "../fs/paths.ts";
+import type { Args } from "./args.ts";
+import { doing, Failure, UsageError } from "./failure.ts";
+import { protect } from "./guard.ts";
+import {
+  checkDestination,
+  type Destination,
+  inputName,
+  isStandard,
+  outputName,
+  withInput,
+  withOutput,
+} from "./io.ts";
+import { complain, say } from "./messages.ts";
+import { progressBar } from "./progress.ts";
+import type { Task, Work } from "./tasks.ts";
+
+export interface Step<T> {
+  readonly verb: "encrypt" | "decrypt" | "convert";
+  readonly destination: Pick<Destination, "secret" | "content">;
+  /** Whether an output that the user named may replace its own input. */
+  readonly inPlace?: boolean;
+  /** Runs once, before the first file is read: where one file is named, after its output is checked. */
+  prepare?(): Promise<void>;
+  transfer(input: Input, output: Output, watch: Watch, name: string): Promise<T>;
+  /** `done` is "encrypted a to a.pqs". */
+  report(done: string, result: T, name: string): void | Promise<void>;
+}
+
+/** Gives the exit status. */
+export async function runBatch<T>(args: Args, work: Work, step: Step<T>): Promise<number> {
+  const { tasks, skipped } = work;
+  const files = tasks.map(({ input }) => regularFile(input));
+  for (const file of files) if (file) protect(file.identity, "the input");
+  const toTerminal = tasks.some(({ output }) => output === "-") && Deno.stdout.isTerminal();
+  const total = files.reduce((sum, file) => sum + (file?.size ?? NaN), 0);
+  const progress = toTerminal ? () => {} : progressBar(total || undefined);
+  const mayReplace = step.inPlace && (args.has("output") || args.has("out-dir"));
+  const written = new Set<string>();
+  let before = 0, failed = 0;
+
+  function destinationOf(task: Task, identity?: string): Destination {
+    if (task.problem) throw task.problem;
+    if (statOf(task.input)?.isDirectory && !isStandard(task.input)) {
+      throw new Failure("it is a folder; use --recursive, or pack it with tar first");
+    }
+    if (task.output === undefined) {
+      if (!statOf(task.input)) throw new Failure("there is no such file");
+      throw new Failure("its name has no extension to take off; name the output with -o");
+    }
+    const replaces = mayReplace ? identity : undefined;
+    return { ...step.destination, path: task.output, force: args.has("force"), replaces };
+  }
+
+  async function run(task: Task, identity?: string): Promise<void> {
+    const name = inputName(task.input);
+    const watch = { onProgress: (done: number) => progress(before + done) };
+    const destination = destinationOf(task, identity);
+    makeFolders(task.folders ?? [], step.destination.secret);
+    if (task.folders && statOf(destination.path, false)?.isSymlink) {
+      throw new Failure(`the output ${destination.path} is a link, which is not followed`);
+    }
+    if (written.has(regularFile(destination.path)?.identity ?? "")) {
+      throw new Failure(`another input's output is also called ${destination.path}`);
+    }
+    const result = await withInput(
+      task.input,
+      (input) => withOutput(destination, (output) => step.transfer(input, output, watch, name)),
+      watch,
+    );
+    const output = tasks.length > 1 && regularFile(destination.path);
+    if (output) written.add(output.identity);
+    await step.report(`${step.verb}ed ${name} to ${outputName(destination.path)}`, result, name);
+  }
+
+  const failing = ({ input }: Task): string => `cannot ${step.verb} ${inputName(input)}`;
+  if (tasks.length === 1) {
+    await doing(failing(tasks[0]), () => {
+      if (!isStandard(tasks[0].input)) Deno.statSync(tasks[0].input);
+      checkDestination(destinationOf(tasks[0], files[0]?.identity));
+    });
+  }
+  await step.prepare?.();
+  const outDir = args.one("out-dir"), mode = step.destination.secret ? 0o700 : 0o777;
+  await doing(`cannot make the folder ${outDir}`, () => {
+    if (outDir !== undefined) Deno.mkdirSync(outDir, { recursive: true, mode });
+    for (const folders of work.emptyFolders) makeFolders(folders, step.destination.secret);
+  });
+  for (const [i, task] of tasks.entries()) {
+    try {
+      await doing(failing(task), () => run(task, files[i]?.identity));
+    } catch (error) {
+      if (tasks.length === 1 || error instanceof UsageError) throw error;
+      complain(error);
+      failed++;
+    }
+    before += files[i]?.size ?? 0;
+  }
+  if (tasks.length !== 1 || skipped > 0) {
+    const summary = `${tasks.length - failed} of ${tasks.length} files ${step.verb}ed` +
+      (failed > 0 ? `, ${failed} failed` : "") + (skipped > 0 ? `; ${skipped} skipped` : "");
+    if (failed > 0) complain(new Failure(summary));
+    else say(summary);
+  }
+  return failed > 0 ? 1 : 0;
+}
+
+/** Whatever keeps a file from being looked at here is reported when it is opened. */
+function regularFile(path: string): { identity: string; size: number } | undefined {
+  try {
+    const info = isStandard(path) ? undefined : statOf(path);
+    return info?.isFile ? { identity: identityOf(path, info), size: info.size } : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function makeFolders(folders: readonly string[], secret = false): void {
+  for (const folder of folders) {
+    const info = statOf(folder, false);
+    if (!info) Deno.mkdirSync(folder, { mode: secret ? 0o700 : 0o777 });
+    else if (!info.isDirectory) {
+      throw new Failure(`${folder} is in the way: it is a link or a file`);
+    }
+  }
+}

@@ -1,0 +1,38 @@
+import { checkLabel, encodeStream } from "../../../formats/armor/encode.ts";
+import type { ByteReader, Source } from "../../../formats/reader.ts";
+import { dearmored } from "../../armor.ts";
+import type { Args } from "../args.ts";
+import { doing, UsageError } from "../failure.ts";
+import { type Destination, inputName, withInput, withOutput } from "../io.ts";
+
+export function armor(args: Args): Promise<void> {
+  const label = args.required("label");
+  try {
+    checkLabel(label);
+  } catch (error) {
+    throw new UsageError((error as Error).message);
+  }
+  return filter(args, "armor", {}, (input) => encodeStream(label, input));
+}
+
+export function dearmor(args: Args): Promise<void> {
+  // The block may be a secret key.
+  const destination = { secret: true, content: "unknown" } as const;
+  return filter(args, "dearmor", destination, (input) => dearmored(input, args.one("label")));
+}
+
+function filter(
+  args: Args,
+  verb: string,
+  settings: Partial<Destination>,
+  stage: (input: ByteReader) => Source,
+): Promise<void> {
+  const path = args.operands.at(0);
+  const destination = { ...settings, path: args.one("output") ?? "-", force: args.has("force") };
+  return doing(`cannot ${verb} ${inputName(path)}`, () => {
+    return withInput(
+      path,
+      ({ reader }) => withOutput(destination, (out) => out.write(stage(reader))),
+    );
+  });
+}

@@ -1,0 +1,55 @@
+import { convertTo } from "../../fs/transfer.ts";
+import type { EncryptOptions } from "../../schemes/options.ts";
+import type { Args } from "../args.ts";
+import { runBatch } from "../batch.ts";
+import { UsageError } from "../failure.ts";
+import { KeyFinder } from "../key_finder.ts";
+import { say, warn } from "../messages.ts";
+import { signatureOf } from "../names.ts";
+import { planOpening } from "../opening.ts";
+import { namesReaders, planSealing } from "../sealing.ts";
+import { planWork, skipUnlessEncrypted, withoutExtension } from "../tasks.ts";
+
+export async function convert(args: Args): Promise<number> {
+  if (!namesReaders(args)) throw new UsageError("say whom to encrypt to, with -r, -R or -p");
+  const finder = new KeyFinder(args);
+  const sealer = await planSealing(args, finder, await signingKey(args, finder));
+  const { extension, features, name: format } = sealer.row;
+  const work = planWork(args, {
+    rename: (name) => (withoutExtension(name) ?? name) + extension,
+    skip: skipUnlessEncrypted,
+  });
+  const optionsFor = await planOpening(args, finder);
+  let options: EncryptOptions;
+  const keepsComments = features.includes("comment");
+  return await runBatch(args, work, {
+    verb: "convert",
+    destination: { content: args.has("armor") ? undefined : "binary" },
+    inPlace: true,
+    prepare: async () => void (options = await sealer.unlock()),
+    transfer: (input, output, _watch, name) =>
+      convertTo(input, output, optionsFor(name), ({ comment }) => ({
+        ...options,
+        comment: options.comment ?? (keepsComments ? comment : undefined),
+      })),
+    async report(done, result, name) {
+      say(done + sealer.summary());
+      if (result.signer || result.unverifiedSigner) {
+        const was = await signatureOf(name, result, finder, args.has("ignore-signer"));
+        warn(`the signature of ${name} is dropped, since it cannot carry over (${was})`);
+      }
+      if (result.comment && !keepsComments) {
+        warn(`the comment of ${name} is dropped, since ${format} files hold none`);
+      }
+    },
+  });
+}
+
+/** -i also names the keys that open the old files, so it signs only if it is one key that can. */
+async function signingKey(args: Args, finder: KeyFinder): Promise<string | boolean> {
+  if (!args.has("sign") || args.has("sign-with")) return args.one("sign-with") ?? false;
+  const [name, ...more] = args.all("identity");
+  if (name === undefined || more.length > 0) return true;
+  const { publicKey } = await (await finder.ownKey(name)).open();
+  return publicKey.format === (args.one("format") === "sare" ? "sare" : "pqseal") ? name : true;
+}

@@ -1,0 +1,46 @@
+import { MAX_JOBS } from "../../fs/parallel.ts";
+import { type ByteRange, decryptTo } from "../../fs/transfer.ts";
+import { type Args, parseSize } from "../args.ts";
+import { runBatch } from "../batch.ts";
+import { UsageError } from "../failure.ts";
+import { KeyFinder } from "../key_finder.ts";
+import { say } from "../messages.ts";
+import { sayComment, signatureOf } from "../names.ts";
+import { planOpening } from "../opening.ts";
+import { planWork, skipUnlessEncrypted, withoutExtension } from "../tasks.ts";
+
+export async function decrypt(args: Args): Promise<number> {
+  const jobs = args.integer("jobs", 1, MAX_JOBS);
+  const range = args.has("range") ? parseRange(args.required("range")) : undefined;
+  args.exclude("range", "out-dir", "recursive");
+  if (range && args.operands.length > 1) throw new UsageError("--range takes one file");
+  const finder = new KeyFinder(args);
+  const work = planWork(args, {
+    // A part must not pass for the whole under the whole's name.
+    rename: range ? () => "-" : withoutExtension,
+    skip: skipUnlessEncrypted,
+  });
+  const optionsFor = await planOpening(args, finder);
+  return await runBatch(args, work, {
+    verb: "decrypt",
+    destination: { secret: true, content: "unknown" },
+    transfer: (input, output, watch, name) =>
+      decryptTo(input, output, { ...optionsFor(name), ...watch, jobs, range }),
+    async report(done, result, name) {
+      const signature = await signatureOf(name, result, finder, args.has("ignore-signer"));
+      say(`${range ? done.replace(" ", " part of ") : done}; ${signature}`);
+      sayComment(result.comment);
+    },
+  });
+}
+
+function parseRange(text: string): ByteRange {
+  const [from, to, ...rest] = text.split("-");
+  if (to === undefined || rest.length > 0 || from + to === "") {
+    throw new UsageError("--range takes START-END, as in 0-1024 or 1M-");
+  }
+  const start = from ? parseSize(from, "--range") : 0;
+  const end = to ? parseSize(to, "--range") : Infinity;
+  if (end < start) throw new UsageError("--range ends before it starts");
+  return { start, end };
+}

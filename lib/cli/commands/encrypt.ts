@@ -1,0 +1,34 @@
+import { MAX_JOBS } from "../../fs/parallel.ts";
+import { encryptTo } from "../../fs/transfer.ts";
+import type { EncryptOptions } from "../../schemes/options.ts";
+import type { Args } from "../args.ts";
+import { runBatch } from "../batch.ts";
+import { UsageError } from "../failure.ts";
+import { KeyFinder } from "../key_finder.ts";
+import { say } from "../messages.ts";
+import { planSealing } from "../sealing.ts";
+import { planWork } from "../tasks.ts";
+
+export async function encrypt(args: Args): Promise<number> {
+  const jobs = args.integer("jobs", 1, MAX_JOBS);
+  if (args.has("identity") && !args.has("sign")) {
+    throw new UsageError("-i names the key to sign with, and needs --sign; -r names a recipient");
+  }
+  const signing = args.has("sign") && (args.one("identity") ?? true);
+  const sealer = await planSealing(args, new KeyFinder(args), signing);
+  const { extension } = sealer.row;
+  const work = planWork(args, {
+    rename: (name) => name + extension,
+    // Beside the originals, these are what an earlier run left.
+    skip: (name) =>
+      !args.has("out-dir") && name.endsWith(extension) ? "it is encrypted already" : undefined,
+  });
+  let options: EncryptOptions;
+  return await runBatch(args, work, {
+    verb: "encrypt",
+    destination: { content: args.has("armor") ? undefined : "binary" },
+    prepare: async () => void (options = await sealer.unlock()),
+    transfer: (input, output, watch) => encryptTo(input, output, { ...options, ...watch, jobs }),
+    report: (done) => say(done + sealer.summary()),
+  });
+}

@@ -1,0 +1,53 @@
+import { showSize } from "../../../formats/bytes.ts";
+import { inspect as inspectData } from "../../inspect.ts";
+import type { Json, Reader, Report } from "../../schemes/options.ts";
+import type { Args } from "../args.ts";
+import { doing, explain } from "../failure.ts";
+import { inputName, print, printJson, withInput } from "../io.ts";
+import { KeyFinder } from "../key_finder.ts";
+import { warn } from "../messages.ts";
+import { describeEntry } from "../names.ts";
+
+export async function inspect(args: Args): Promise<void> {
+  const path = args.operands.at(0);
+  const known = await new KeyFinder(args).entries().catch((error) => (warn(explain(error)), []));
+  const report = await doing(
+    `cannot inspect ${inputName(path)}`,
+    () => withInput(path, ({ reader }) => inspectData(reader, { known })),
+  );
+  const readers = report.readers?.map((reader) => {
+    const entry = known.find(({ fingerprint }) => fingerprint === reader.fingerprint);
+    return { ...reader, name: entry && describeEntry(entry) };
+  });
+  await (args.has("json") ? printJson({ ...report, readers }) : print(linesOf(report, readers)));
+}
+
+function linesOf(report: Report, readers?: readonly (Reader & { name?: string })[]): string[] {
+  const { format, kind, armored, postQuantum, signed, plaintextSize: size, details } = report;
+  const unknown = kind === "encrypted file" ? "cannot be told" : undefined;
+  return [
+    `${format} ${kind}${armored ? ", armored" : ""}`,
+    ...fieldLines({
+      "post-quantum": postQuantum ?? unknown,
+      readers: readers?.map(({ type, name }) => name ? `${name}, ${type}` : type),
+      signed: signed ?? unknown,
+      plaintextSize: size === undefined
+        ? unknown
+        : `${size} bytes${size >= 1024 ? ` (${showSize(size)})` : ""}`,
+      ...details,
+    }, "  "),
+  ];
+}
+
+function fieldLines(fields: object, indent: string, camelCase = true): string[] {
+  return Object.entries(fields).flatMap(([name, value]: [string, Json | undefined]) => {
+    const words = camelCase ? name.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`) : name;
+    const label = Array.isArray(fields) ? `${indent}-` : `${indent}${words}:`;
+    if (value === undefined) return [];
+    if (typeof value === "boolean") return [`${label} ${value ? "yes" : "no"}`];
+    if (typeof value !== "object" || value === null) return [`${label} ${value ?? "none"}`];
+    // Deeper names may be a file's own, and are shown as they are.
+    const inner = fieldLines(value, `${indent}  `, false);
+    return inner.length > 0 ? [label, ...inner] : [`${label} none`];
+  });
+}

@@ -1,0 +1,118 @@
+// The `key` commands that look after keys which exist.
+
+import { showDate } from "../../../formats/text.ts";
+import { identityOf, statOf } from "../../fs/paths.ts";
+import type { Validation } from "../../identity/certificate.ts";
+import { mergeKeys } from "../../identity/public_key.ts";
+import { entryOf } from "../../keyring/keyring.ts";
+import type { Args } from "../args.ts";
+import { parseExpiry } from "../expiry.ts";
+import { doing, Failure } from "../failure.ts";
+import { type Destination, isStandard, writeOutput } from "../io.ts";
+import { KeyFinder } from "../key_finder.ts";
+import { say, warn } from "../messages.ts";
+import { describeEntry, listEntries } from "../names.ts";
+import { asMasterKey } from "../own_key.ts";
+import { ask, canAsk } from "../terminal.ts";
+
+export async function list(args: Args): Promise<void> {
+  const { keyring } = new KeyFinder(args);
+  await listEntries((await keyring.list()).filter(({ own }) => own), {
+    json: args.has("json"),
+    chosen: (await keyring.defaultKey())?.fingerprint,
+    none: "You have no key yet. Make one with `pqseal key generate`.",
+  });
+}
+
+export async function setDefault(args: Args): Promise<void> {
+  const { keyring } = new KeyFinder(args);
+  await keyring.setDefault(args.operands[0]);
+  say(`the default key is now ${describeEntry((await keyring.defaultKey())!)}`);
+}
+
+export async function remove(args: Args): Promise<void> {
+  const { keyring } = new KeyFinder(args);
+  const entry = entryOf({ entries: await keyring.list() }, args.operands[0], true);
+  const key = `the secret key ${describeEntry(entry)}`;
+  if (!args.has("yes")) {
+    if (!canAsk()) throw new Failure(`removing ${key} cannot be undone; confirm it with --yes`);
+    warn("without a backup, nothing that is encrypted only to this key can ever be opened");
+    if (!/^y(es)?$/i.test(await ask(`Remove ${key}? [y/N] `))) {
+      throw new Failure("nothing was removed");
+    }
+  }
+  await keyring.removeSecretKey(entry.fingerprint);
+  say(`removed ${key}`);
+}
+
+export async function rebuild(args: Args): Promise<void> {
+  const { keyring } = new KeyFinder(args);
+  for (const note of await keyring.rebuild()) warn(note);
+  say(`rebuilt the index of ${keyring.path}; keys listed: ${(await keyring.list()).length}`);
+}
+
+export async function passphrase(args: Args): Promise<void> {
+  args.exclude("no-passphrase", "new-passphrase-file");
+  const finder = new KeyFinder(args);
+  const key = await finder.ownKey(args.operands.at(0));
+  const file = key.path === undefined ? undefined : inPlace(key.path);
+  const { secret } = await key.open();
+  const passphrase = args.has("no-passphrase")
+    ? undefined
+    : await finder.passphrases.fresh(key.label, {
+      distinct: key.locked,
+      orElse: "; --no-passphrase removes the protection",
+    });
+  await doing(`cannot write ${key.label}`, async () => {
+    if (file) await writeOutput({ ...file, secret: true }, await secret.export({ passphrase }));
+    else await finder.keyring.addSecretKey(secret, { passphrase });
+  });
+  say(`${key.label} now has ${passphrase === undefined ? "no" : "the new"} passphrase`);
+}
+
+export async function renew(args: Args): Promise<void> {
+  const wanted = parseExpiry(args.one("expires"));
+  const finder = new KeyFinder(args);
+  const key = await finder.ownKey(args.operands.at(0));
+  const { secret, publicKey } = await key.open();
+  const master = asMasterKey(secret, "certificates"), old = publicKey.validation;
+  if (publicKey.revocation) {
+    throw new Failure(`${key.label} is revoked, and stays so; make a new key`);
+  }
+  // Dates are in whole seconds, and the new certificate must be the later one.
+  const created = new Date(Math.max(Date.now(), (old?.created?.getTime() ?? 0) + 1000));
+  const expires = args.has("expires") ? wanted : sameLifetime(old);
+  const name = args.one("name") ?? old?.name, email = args.one("email") ?? old?.email;
+  const renewed = await master.publicKey.withCertificates(
+    await master.certify({ name, email, created, expires }),
+  );
+  if (mergeKeys(publicKey, renewed).validation !== renewed.validation) {
+    throw new Failure(
+      "SARE's certificates have no date, so only one that expires later can replace one",
+    );
+  }
+  if (key.path === undefined) await finder.keyring.addRecipient(renewed);
+  else {await writeOutput(
+      isStandard(key.path) ? { path: "-" } : inPlace(`${key.path}.pub`),
+      renewed.export(),
+    );}
+  say(`renewed ${key.label}; it ${expires ? `expires on ${showDate(expires)}` : "never expires"}`);
+  say("Give others the public key again, so that they get the new certificate.");
+}
+
+function sameLifetime(old?: Validation): Date | undefined {
+  if (!old?.expires) return undefined;
+  if (old.created && old.created < old.expires) {
+    return new Date(Date.now() + (old.expires.getTime() - old.created.getTime()));
+  }
+  throw new Failure("say how long the key is to last, with --expires");
+}
+
+/** Lets a key's own file be rewritten. */
+function inPlace(path: string): Destination {
+  const info = isStandard(path) ? undefined : statOf(path);
+  if (isStandard(path) || info?.isFile === false) {
+    throw new Failure("the key is not in a file that can be rewritten");
+  }
+  return { path, force: true, replaces: info && identityOf(path, info) };
+}

@@ -1,0 +1,127 @@
+// `key generate` and `key restore`.
+
+import { decodeText } from "../../../formats/text.ts";
+import type { Suite } from "../../identity/family.ts";
+import { MasterKey } from "../../identity/master_key.ts";
+import type { PublicKey } from "../../identity/public_key.ts";
+import { Store } from "../../keyring/store.ts";
+import type { Args } from "../args.ts";
+import { parseExpiry } from "../expiry.ts";
+import { doing, Failure, UsageError } from "../failure.ts";
+import { checkDestination, type Destination, isStandard, readSmall, writeOutput } from "../io.ts";
+import { KeyFinder } from "../key_finder.ts";
+import { say, warn } from "../messages.ts";
+import { ask, canAsk } from "../terminal.ts";
+
+interface Owner {
+  readonly name?: string;
+  readonly email?: string;
+  readonly expires?: Date;
+}
+
+export async function generate(args: Args): Promise<void> {
+  const expires = parseExpiry(args.one("expires"));
+  const finder = await prepare(args);
+  const interactive = Deno.stdin.isTerminal() && canAsk();
+  const field = async (flag: "name" | "email", question: string): Promise<string | undefined> =>
+    args.one(flag) ?? (interactive ? await ask(question) : undefined);
+  const name = await field("name", "Name (optional): ");
+  const email = await field("email", "Email address (optional): ");
+  const key = await MasterKey.generate({ suite: args.one("suite") as Suite | undefined });
+  await store(args, finder, "made", key, { name, email, expires });
+  say(
+    `To back it up on paper: pqseal key export ${
+      args.one("output") ?? key.publicKey.fingerprint.slice(0, 16)
+    } --mnemonic`,
+  );
+}
+
+export async function restore(args: Args): Promise<void> {
+  const owner = {
+    name: args.one("name"),
+    email: args.one("email"),
+    expires: parseExpiry(args.one("expires")),
+  };
+  const finder = await prepare(args);
+  const key = await doing("cannot restore the key", async () => {
+    const text = decodeText(await readSmall("-", "the words"));
+    // A backup that `key export --mnemonic` printed says which key it is.
+    const [suite, fingerprint] = [/suite\s*:\s*(\w+)/i, /fingerprint\s*:\s*([0-9a-f]{8,})\b/i]
+      .map((pattern) => pattern.exec(text)?.[1]);
+    const chosen = args.one("suite") ?? suite?.toLowerCase();
+    const key = await MasterKey.fromMnemonic(text, { suite: chosen as Suite | undefined });
+    if (fingerprint && !key.publicKey.fingerprint.startsWith(fingerprint.toUpperCase())) {
+      throw new Failure(
+        `as a ${key.publicKey.suite} key, the words do not give the fingerprint beside them`,
+      );
+    }
+    if (!chosen && !fingerprint) {
+      say("Taking the suite to be standard. If the fingerprint is not yours, use --suite.");
+    }
+    return key;
+  });
+  // Unless asked, no certificate: an empty one would replace the one that others have.
+  const certified = args.has("name") || args.has("email") || args.has("expires");
+  await store(args, finder, "restored", key, certified ? owner : undefined);
+}
+
+/** Finds out what would fail before anything is asked. */
+async function prepare(args: Args): Promise<KeyFinder> {
+  args.exclude("no-passphrase", "passphrase-file");
+  const finder = new KeyFinder(args), path = args.one("output");
+  if (path === undefined) await finder.keyring.list();
+  else if (isStandard(path)) {
+    throw new UsageError("-o needs a file's name, since it writes several");
+  } else {await doing("cannot write the key", () =>
+      Object.values(filesOf(args, path)).forEach(checkDestination));}
+  return finder;
+}
+
+function filesOf(args: Args, path: string): Record<"secret" | "shared" | "spare", Destination> {
+  const force = args.has("force");
+  return {
+    secret: { path, force, secret: true, isKey: true },
+    shared: { path: `${path}.pub`, force },
+    spare: { path: `${path}.revocation`, force, secret: true },
+  };
+}
+
+async function store(
+  args: Args,
+  finder: KeyFinder,
+  verb: string,
+  key: MasterKey,
+  owner?: Owner,
+): Promise<void> {
+  let publicKey: PublicKey = key.publicKey;
+  if (owner) publicKey = await publicKey.withCertificates(await key.certify(owner));
+  const revocation = await key.revoke({ ...owner, reason: "unspecified" });
+  const passphrase = args.has("no-passphrase")
+    ? undefined
+    : await finder.passphrases.fresh("the key", {
+      orElse: "; --no-passphrase leaves the key unprotected",
+    });
+  const path = args.one("output"), { fingerprint, suite } = publicKey;
+  let spare: string, place: string;
+  if (path === undefined) {
+    const { keyring } = finder, store = new Store(keyring.path);
+    await keyring.addSecretKey(key, { passphrase, publicKey });
+    await store.write("spare", fingerprint, revocation);
+    [spare, place] = [store.pathOf("spare", fingerprint), `in the keyring, ${keyring.path}`];
+    if ((await keyring.publicKey(fingerprint)).revocation) {
+      warn("the key is revoked; it still decrypts");
+    }
+  } else {
+    const files = filesOf(args, path);
+    await doing("cannot write the key", async () => {
+      // The secret first: a public key without it would take files that nobody can open.
+      await writeOutput(files.secret, await key.export({ passphrase }));
+      await writeOutput(files.shared, publicKey.export());
+      await writeOutput(files.spare, revocation);
+    });
+    [spare, place] = [files.spare.path, `in ${path}; give others ${files.shared.path}`];
+  }
+  say(`${verb} the ${suite} key ${fingerprint}`);
+  say(`It is ${place}`);
+  say(`Its revocation certificate, which does nothing until it is imported, is ${spare}`);
+}

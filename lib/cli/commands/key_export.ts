@@ -1,0 +1,62 @@
+// `key public` and `key export`.
+
+import { storedSecrets } from "../../keys.ts";
+import type { Args } from "../args.ts";
+import { doing, UsageError } from "../failure.ts";
+import { checkDestination, isStandard, writeOutput } from "../io.ts";
+import { KeyFinder } from "../key_finder.ts";
+import { warn } from "../messages.ts";
+import { asMasterKey, type OwnKey } from "../own_key.ts";
+
+const ageKeys = () => import("../../schemes/age/keys.ts");
+
+export async function showPublic(args: Args): Promise<void> {
+  const forAge = wantsAge(args);
+  const key = await new KeyFinder(args).ownKey(args.operands.at(0));
+  let keys = key.publicKeys.length > 0 ? key.publicKeys : [(await key.open()).publicKey];
+  if (forAge) keys = keys.map((await ageKeys()).toAgeRecipient);
+  const destination = { path: args.one("output") ?? "-", force: args.has("force") };
+  await doing("cannot write the public key", () => {
+    return writeOutput(destination, keys.map((key) => key.export()).join(""));
+  });
+}
+
+export async function showSecret(args: Args): Promise<void> {
+  args.exclude("mnemonic", "format");
+  const forAge = wantsAge(args);
+  const key = await new KeyFinder(args).ownKey(args.operands.at(0));
+  const destination = { path: args.one("output") ?? "-", force: args.has("force"), secret: true };
+  await doing("cannot export the key", async () => {
+    checkDestination(destination);
+    let data: string | Uint8Array = key.file;
+    if (args.has("mnemonic")) {
+      data = await paperBackup(key, isStandard(destination.path) && Deno.stdout.isTerminal());
+    } else if (forAge) {
+      data = await (await ageKeys()).toAgeIdentity((await key.open()).secret).export();
+    } else {
+      // A backup that turns out not to open is worse than none.
+      await storedSecrets(data);
+      if (!key.locked) await key.unlock();
+    }
+    await writeOutput({ ...destination, content: "unknown" }, data);
+    if (key.locked && data !== key.file) warn("this copy of the key has no passphrase");
+  });
+}
+
+function wantsAge(args: Args): boolean {
+  const format = args.one("format") ?? "pqseal";
+  if (format === "pqseal" || format === "age") return format === "age";
+  throw new UsageError("a key can be given only in its own format or, with --format age, in age's");
+}
+
+/** `key restore` reads either layout. */
+async function paperBackup(key: OwnKey, numbered: boolean): Promise<string> {
+  const master = asMasterKey((await key.open()).secret, "words");
+  let words = await master.toMnemonic();
+  if (numbered) {
+    words = words.split(" ").map((word, i) => `${String(i + 1).padStart(2)}. ${word}`)
+      .map((cell, i) => i % 4 === 3 ? `${cell}\n` : cell.padEnd(15)).join("").trimEnd();
+  }
+  const { suite, fingerprint } = master.publicKey;
+  return `${words}\n\nsuite: ${suite}\nfingerprint: ${fingerprint}\n`;
+}

@@ -1,0 +1,53 @@
+import { statusOf } from "../../identity/trust.ts";
+import type { Entry } from "../../keyring/entry.ts";
+import type { Args } from "../args.ts";
+import { doing, Failure } from "../failure.ts";
+import { inputName } from "../io.ts";
+import { isRecipientText, KeyFinder } from "../key_finder.ts";
+import { say, warn } from "../messages.ts";
+import { claimsAnothersName, describeEntry, listEntries } from "../names.ts";
+
+export async function add(args: Args): Promise<void> {
+  const [path] = args.operands, finder = new KeyFinder(args);
+  const keys =
+    await (isRecipientText(path) ? finder.publicKeys([path]) : finder.publicKeysIn(path));
+  const options = { alias: args.one("as"), comment: args.one("comment") };
+  if (options.alias !== undefined && keys.length > 1) {
+    throw new Failure(`--as names one key, and ${inputName(path)} holds ${keys.length}`);
+  }
+  for (const key of keys) {
+    const entry = await doing(
+      "cannot add the key",
+      () => finder.keyring.addRecipient(key, options),
+    );
+    sayAdded(entry);
+    if (statusOf(key) !== "valid") {
+      warn(`the key is ${statusOf(key)}; nothing can be encrypted to it`);
+    }
+  }
+  say("A name is only the key's own claim. Check the fingerprint with its owner.");
+}
+
+export function sayAdded(entry: Entry): void {
+  say(`added ${describeEntry(entry)}`);
+  say(`  fingerprint: ${entry.fingerprint}`);
+  if (!claimsAnothersName(entry)) return;
+  warn(
+    "the name or address in its certificate already belongs to another key, which keeps it; " +
+      "use this key by its fingerprint, or name it with --as",
+  );
+}
+
+export async function list(args: Args): Promise<void> {
+  const entries = await new KeyFinder(args).keyring.list();
+  await listEntries(entries.filter(({ own }) => !own), {
+    json: args.has("json"),
+    none: "There are no recipients yet. Add one with `pqseal recipient add FILE`.",
+  });
+}
+
+export async function remove(args: Args): Promise<void> {
+  say(
+    `removed ${describeEntry(await new KeyFinder(args).keyring.removeRecipient(args.operands[0]))}`,
+  );
+}

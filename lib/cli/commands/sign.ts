@@ -1,0 +1,36 @@
+import { sign as signData } from "../../sign.ts";
+import type { Args } from "../args.ts";
+import { doing } from "../failure.ts";
+import {
+  checkDestination,
+  inputName,
+  isStandard,
+  outputName,
+  withInput,
+  writeOutput,
+} from "../io.ts";
+import { KeyFinder } from "../key_finder.ts";
+import { say } from "../messages.ts";
+import { signerOf } from "../own_key.ts";
+import { progressFor } from "../progress.ts";
+
+export async function sign(args: Args): Promise<void> {
+  const path = args.operands.at(0);
+  const armor = args.has("armor");
+  const destination = {
+    path: args.one("output") ?? (isStandard(path) ? "-" : `${path}.sig`),
+    force: args.has("force"),
+    content: armor ? undefined : "binary" as const,
+  };
+  const finder = new KeyFinder(args);
+  const key = await finder.ownKey(args.one("identity"));
+  await doing(`cannot sign ${inputName(path)}`, () =>
+    withInput(path, async ({ reader }) => {
+      checkDestination(destination);
+      const { secret, publicKey } = await signerOf(key);
+      const options = { armor, attached: args.has("attached"), comment: args.one("comment") };
+      await writeOutput(destination, await signData(reader, { ...options, signer: secret }));
+      const signer = await finder.describe(publicKey);
+      say(`signed ${inputName(path)} as ${signer}, into ${outputName(destination.path)}`);
+    }, progressFor(path)));
+}

@@ -1,0 +1,24 @@
+import { quote } from "../../formats/text.ts";
+import { UsageError } from "./failure.ts";
+
+/** What `--expires` means: `never`, a span from now, or a day, which the key lasts through (UTC). */
+export function parseExpiry(text = "never", now: Date = new Date()): Date | undefined {
+  if (/^never$/i.test(text)) return undefined;
+  const [, count, unit] = /^(\d{1,4})([dwmy])$/i.exec(text) ?? [];
+  let date = new Date(now);
+  if (/[dw]/i.test(unit ?? "")) {
+    date.setUTCDate(date.getUTCDate() + Number(count) * (/w/i.test(unit) ? 7 : 1));
+  } else if (unit) {
+    date.setUTCMonth(date.getUTCMonth() + Number(count) * (/y/i.test(unit) ? 12 : 1));
+  } else {
+    date = new Date(`${text}T23:59:59Z`);
+    // The last test catches a day such as 30 February, which `Date` would move on.
+    if (!/^\d{4}-\d\d-\d\d$/.test(text) || !date.toJSON()?.startsWith(text)) {
+      throw new UsageError(
+        `--expires takes 30d, 12w, 6m, 2y, 2030-01-31 or never, not ${quote(text)}`,
+      );
+    }
+  }
+  if (date <= now) throw new UsageError("--expires must lie in the future");
+  return date;
+}

@@ -1,0 +1,90 @@
+export interface Flag {
+  readonly short?: string;
+  /** What to call its value, if it takes one. Completion offers files for FILE, OUT, SIG and DIR. */
+  readonly value?: string;
+  readonly choices?: readonly string[];
+  readonly repeats?: true;
+  readonly help: string;
+}
+
+const flags = {
+  "recipient": {
+    short: "r",
+    value: "WHO",
+    repeats: true,
+    help: "Encrypt to a public key file, an age recipient, or someone in the keyring",
+  },
+  "recipients-file": {
+    short: "R",
+    value: "FILE",
+    repeats: true,
+    help: "Encrypt to every public key in a file",
+  },
+  "passphrase": { short: "p", help: "Encrypt to a passphrase" },
+  "identity": {
+    short: "i",
+    value: "KEY",
+    repeats: true,
+    help: "Use this secret key file, or this key of the keyring",
+  },
+  "sign": { help: "Sign as well, with the default key or the one from -i" },
+  "sign-with": { value: "KEY", help: "Sign as well, with this key" },
+  "from": { value: "WHO", repeats: true, help: "Fail unless one of these keys signed it" },
+  "ignore-signer": { help: "Verify no signature, as for a file whose signer was revoked" },
+  "armor": { short: "a", help: "Write text instead of binary" },
+  "format": {
+    value: "FORMAT",
+    choices: ["pqseal", "age", "sare", "qcrypto", "pqc"],
+    help: "Write this format",
+  },
+  "anonymous": { help: "Hide whom the file is for, even from those who have their public keys" },
+  "comment": { value: "TEXT", help: "Add a note" },
+  "cipher": {
+    value: "CIPHER",
+    choices: ["ChaCha20-Poly1305", "AES-256-GCM"],
+    help: "Seal the chunks with this cipher",
+  },
+  "chunk-size": { value: "SIZE", help: "Cut into chunks of this power of two, from 4K to 16M" },
+  "range": {
+    value: "START-END",
+    help: "Only the bytes from START up to but not including END; either may be left out",
+  },
+  "output": { short: "o", value: "OUT", help: "Write here; - is standard output" },
+  "out-dir": { value: "DIR", help: "Write the outputs into this folder" },
+  "recursive": { help: "Take every file in the folders named, following no link" },
+  "force": { short: "f", help: "Replace what already exists" },
+  "jobs": { short: "j", value: "N", help: "Use at most N threads (default: the cores, up to 4)" },
+  "passphrase-file": { value: "FILE", help: "Take the passphrase from this file's first line" },
+  "new-passphrase-file": {
+    value: "FILE",
+    help: "Take the passphrase that is being set from here, if it is another one",
+  },
+  "no-passphrase": { help: "Store the secret key unprotected" },
+  "max-work-factor": {
+    value: "N",
+    help: "Accept an scrypt cost of up to 2^N KiB of memory (default: 20)",
+  },
+  "attached": { help: "Put the message, of at most 8 MiB, inside the signature" },
+  "sig": { value: "SIG", help: "The signature (default: FILE.sig)" },
+  "json": { help: "Print JSON" },
+  "name": { value: "NAME", help: "The owner's name" },
+  "email": { value: "ADDRESS", help: "The owner's address" },
+  "expires": { value: "WHEN", help: "A span (30d, 12w, 6m, 2y), a date (2030-01-31), or never" },
+  "suite": { value: "SUITE", choices: ["standard", "high", "sare"], help: "The key's algorithms" },
+  "mnemonic": { help: "Print the words for a paper backup" },
+  "as": { value: "NAME", help: "Call the key this in the keyring" },
+  "reason": {
+    value: "REASON",
+    choices: ["compromised", "unspecified"],
+    help: "Why the key is revoked",
+  },
+  "yes": { short: "y", help: "Do not ask for confirmation" },
+  "label": { value: "LABEL", help: "The words after BEGIN" },
+  "quiet": { short: "q", help: "Print only warnings and errors" },
+  "help": { short: "h", help: "Show this help" },
+} as const;
+
+export type FlagName = keyof typeof flags;
+
+/** Every flag of every command. One name has one meaning throughout. */
+export const FLAGS: Readonly<Record<FlagName, Flag>> = flags;

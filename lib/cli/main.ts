@@ -1,0 +1,87 @@
+import { quote } from "../../formats/text.ts";
+import { Args, parseOwnFlags, suggestion } from "./args.ts";
+import { UsageError } from "./failure.ts";
+import { print } from "./io.ts";
+import { beQuiet, complain, writeError } from "./messages.ts";
+import { type Command, COMMANDS, flagsOf } from "./table.ts";
+import { interrupt } from "./terminal.ts";
+
+/** A test holds this equal to the version in deno.json. */
+const VERSION = "0.1.0";
+
+/** Runs a command line, and gives its exit status. */
+export async function main(words: readonly string[]): Promise<number> {
+  listenForSignals();
+  try {
+    return await runCommand(words) ?? 0;
+  } catch (error) {
+    // Whoever closed the pipe has what they wanted, but the work is not complete.
+    if (error instanceof Deno.errors.BrokenPipe) return 1;
+    complain(error);
+    if (!(error instanceof UsageError)) return 1;
+    const name = commandIn(words)?.name;
+    writeError(`See \`pqseal ${name ? `${name} ` : ""}--help\`.\n`);
+    return 2;
+  } finally {
+    writeError("");
+  }
+}
+
+/** Runs one of our command lines, and lets its errors through. */
+export async function runCommand(words: readonly string[]): Promise<number | void> {
+  if (words[0] === "--quiet" || words[0] === "-q") {
+    return beQuiet(), await runCommand(words.slice(1));
+  }
+  if (words[0] === "--version" || words[0] === "-V") return await print([`pqseal ${VERSION}`]);
+  if (words[0] === "help") return await runCommand([...words.slice(1), "--help"]);
+  const command = commandIn(words);
+  if (!command) return await withoutCommand(words);
+
+  const rest = words.slice(command.name.split(" ").length);
+  const args = command.flags ? parseOwnFlags(rest, flagsOf(command)) : new Args(rest);
+  if (args.has("help")) return await print((await import("./help.ts")).helpFor(command));
+  if (args.has("quiet")) beQuiet();
+  checkOperands(command, args.operands);
+  return await (await command.load())(args);
+}
+
+function commandIn(words: readonly string[]): Command | undefined {
+  return COMMANDS.find(({ name }) => name.split(" ").every((word, i) => word === words[i]));
+}
+
+async function withoutCommand(words: readonly string[]): Promise<number> {
+  const group = COMMANDS.some(({ name }) => name.startsWith(`${words[0]} `)) ? words[0] : undefined;
+  const word = words.at(group ? 1 : 0);
+  if (word === undefined || word === "--help" || word === "-h") {
+    const lines = (await import("./help.ts")).overview(group);
+    if (word) return await print(lines), 0;
+    writeError(`${lines.join("\n")}\n`);
+    return 2;
+  }
+  const names = COMMANDS.map(({ name }) => name);
+  const typed = group ? `${group} ${word}` : word;
+  const hint = suggestion(typed, [...names.map((name) => name.split(" ")[0]), ...names]) ||
+    suggestion(`key ${word}`, names);
+  throw new UsageError(`there is no command ${quote(typed)}${hint}`);
+}
+
+function checkOperands({ name, operands: usage = "" }: Command, given: readonly string[]): void {
+  if (given.length === 0 && /^\w/.test(usage)) throw new UsageError(`${name} needs ${usage}`);
+  const most = usage.includes("...") ? Infinity : usage ? 1 : 0;
+  // The extra words are not repeated: they may be those of a paper backup.
+  if (given.length > most) {
+    throw new UsageError(
+      `${name} takes ${most ? "one argument" : "no argument"}, and got ${given.length}`,
+    );
+  }
+}
+
+function listenForSignals(): void {
+  const windows = Deno.build.os === "windows";
+  const signals: Deno.Signal[] = windows
+    ? ["SIGINT", "SIGBREAK"]
+    : ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT"];
+  for (const signal of signals) Deno.addSignalListener(signal, interrupt);
+  // Past a file size limit, the write then fails instead of the process dying.
+  if (!windows) Deno.addSignalListener("SIGXFSZ", () => {});
+}

@@ -1,0 +1,46 @@
+// Everything that is said on standard error. All of it is escaped, since it may hold others' text.
+
+import { utf8 } from "../../formats/bytes.ts";
+import { printable } from "../../formats/text.ts";
+import { explain } from "./failure.ts";
+
+let quiet = false;
+let statusShown = false;
+
+export function beQuiet(): void {
+  quiet = true;
+}
+
+export function say(message: string): void {
+  if (!quiet) writeError(`${printable(message)}\n`);
+}
+
+export function warn(message: string): void {
+  writeError(`${paint("warning:", 33)} ${printable(message)}\n`);
+}
+
+export function complain(error: unknown): void {
+  writeError(`${paint("pqseal:", 31)} ${printable(explain(error))}\n`);
+}
+
+/** Shows a line that the next status or message replaces. */
+export function showStatus(line: string): void {
+  if (quiet) return;
+  writeError(line);
+  statusShown = true;
+}
+
+/** Writes text that is already safe, over any status line. */
+export function writeError(text: string): void {
+  let bytes = utf8(statusShown ? `\r\x1b[K${text}` : text);
+  statusShown = false;
+  try {
+    while (bytes.length > 0) bytes = bytes.subarray(Deno.stderr.writeSync(bytes));
+  } catch {
+    // With standard error gone, only the exit status can speak.
+  }
+}
+
+function paint(text: string, colour: number): string {
+  return Deno.noColor || !Deno.stderr.isTerminal() ? text : `\x1b[1;${colour}m${text}\x1b[0m`;
+}

@@ -1,0 +1,91 @@
+// How keys and signers are shown.
+
+import { showDate } from "../../formats/text.ts";
+import type { AnyPublicKey } from "../identity/key.ts";
+import { statusOf } from "../identity/trust.ts";
+import { type Entry, entryFor } from "../keyring/entry.ts";
+import type { Decrypted } from "../schemes/options.ts";
+import { print, printJson } from "./io.ts";
+import { say, warn } from "./messages.ts";
+
+const MAX_SHOWN = 80;
+
+/** Whether the certificate gives a name or address that another key had first. */
+export function claimsAnothersName({ name, email, answersTo }: Entry): boolean {
+  return [name, email].some((claim) => claim && !answersTo.includes(claim));
+}
+
+/** `Alice <alice@example.org> (12BC971FC5B0E4E1)`, with no name that belongs to another key. */
+export function describeEntry(entry: Entry): string {
+  const names = namesOf(entry), digits = entry.fingerprint.slice(0, 16);
+  const caution = claimsAnothersName(entry) ? "; it also claims another key's name" : "";
+  return names ? `${names} (${digits}${caution})` : digits + (caution && ` (${caution.slice(2)})`);
+}
+
+export function describeKey(key: AnyPublicKey, entries: readonly Entry[]): string {
+  return describeEntry(entryFor(key, entries, {}));
+}
+
+export function signedBy(signer: string, date?: Date): string {
+  return `signed by ${signer}${date ? ` on ${showDate(date)}` : ""}`;
+}
+
+/** Tells the user what a decrypted file's signature proves, and gives it in a few words. */
+export async function signatureOf(
+  name: string,
+  { signer, signedAt, unverifiedSigner }: Decrypted,
+  finder: { describe(key: AnyPublicKey): Promise<string> },
+  ignored: boolean,
+): Promise<string> {
+  if (signer) return signedBy(await finder.describe(signer), signedAt);
+  if (!unverifiedSigner) return "it has no signature";
+  const why = ignored ? "ignored" : "unknown";
+  warn(`the signer that ${name} names is ${why}, and nothing was verified: ${unverifiedSigner}`);
+  return "its signature was not verified";
+}
+
+export function sayComment(comment?: string): void {
+  if (comment) say(`  comment: ${comment}`);
+}
+
+/** Prints a list of the keyring, for people or as JSON. */
+export async function listEntries(
+  entries: readonly Entry[],
+  { json, chosen, none }: { json: boolean; chosen?: string; none: string },
+): Promise<void> {
+  const rows = entries.map((entry) => ({
+    ...entry,
+    default: entry.own ? entry.fingerprint === chosen : undefined,
+    status: statusOf({
+      revocation: entry.revoked,
+      validation: { expires: entry.expires ? new Date(entry.expires) : undefined },
+    }),
+  }));
+  if (json) return await printJson(rows);
+  if (rows.length === 0) say(none);
+  await print(rows.flatMap((row) => {
+    const expiry = row.expires &&
+      `${row.status === "expired" ? "expired" : "expires"} ${showDate(new Date(row.expires))}`;
+    const facts = [
+      row.format === "pqseal" || row.format === row.suite
+        ? row.suite
+        : `${row.format} ${row.suite}`,
+      row.revoked ? "revoked" : expiry,
+      `added ${showDate(new Date(row.added))}`,
+      claimsAnothersName(row) && "claims another key's name",
+    ];
+    return [
+      `${row.fingerprint}${row.default ? "  (default)" : ""}`,
+      `  ${namesOf(row) || "(no name)"}: ${facts.filter(Boolean).join(", ")}`,
+      ...row.comment ? [`  ${row.comment}`] : [],
+    ];
+  }));
+}
+
+function namesOf({ alias, name, email, answersTo }: Entry): string {
+  // The cut keeps a long name from pushing the fingerprint out of sight.
+  const held = (text?: string): string =>
+    text && answersTo.includes(text) ? text.slice(0, MAX_SHOWN) : "";
+  const claimed = [held(name), held(email) && `<${held(email)}>`].filter(Boolean).join(" ");
+  return alias && claimed && alias !== claimed ? `${alias} = ${claimed}` : alias ?? claimed;
+}

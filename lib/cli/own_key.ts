@@ -1,0 +1,146 @@
+// One of the user's secret keys, in the keyring or in a file, behind one face.
+
+import { PqsealError } from "../../formats/error.ts";
+import { statOf } from "../fs/paths.ts";
+import type { AnyPublicKey, AnySecretKey, LockedKey, UnlockOptions } from "../identity/key.ts";
+import { MasterKey } from "../identity/master_key.ts";
+import { mergeKeys } from "../identity/public_key.ts";
+import { checkUsable } from "../identity/trust.ts";
+import type { Entry } from "../keyring/entry.ts";
+import { Store } from "../keyring/store.ts";
+import { parsePublicKeys, parseSecretKeys, storedSecrets } from "../keys.ts";
+import { doing, Failure } from "./failure.ts";
+import { inputName, isStandard, readSmall } from "./io.ts";
+import type { KeyFinder } from "./key_finder.ts";
+import { describeEntry } from "./names.ts";
+
+export interface OwnKey extends LockedKey {
+  /** For messages: "the key Alice (12BC971FC5B0E4E1)" or a path. */
+  readonly label: string;
+  /** Present for a key of the keyring. */
+  readonly entry?: Entry;
+  /** Present for a key file. */
+  readonly path?: string;
+  /** The secret key file, as it is stored. */
+  readonly file: Uint8Array;
+  readonly locked: boolean;
+  /** The public halves, with their certificates, as far as they are known without a passphrase. */
+  readonly publicKeys: readonly AnyPublicKey[];
+  /** The passphrase that unlocked it. */
+  passphrase?: string;
+  /** Its only key, unlocked, and that key's public half with its certificates. */
+  open(): Promise<{ secret: AnySecretKey; publicKey: AnyPublicKey }>;
+}
+
+export async function ownKeyInKeyring(entry: Entry, finder: KeyFinder): Promise<OwnKey> {
+  const { fingerprint } = entry, { keyring } = finder;
+  const label = `the key ${describeEntry(entry)}`;
+  const publicKey = await keyring.publicKey(fingerprint);
+  const file = new Store(keyring.path).read("secret", fingerprint) ?? new Uint8Array();
+  // A missing or damaged file is reported when it is needed, and keeps no other key from working.
+  const locked = await isLocked(file).catch(() => true);
+  const key: OwnKey = {
+    label,
+    entry,
+    file,
+    locked,
+    publicKey,
+    publicKeys: [publicKey],
+    unlock: unlocker(
+      () => key,
+      finder,
+      async (options) => [await keyring.secretKey(fingerprint, options)],
+    ),
+    open: async () => ({ secret: (await key.unlock())[0], publicKey }),
+  };
+  return key;
+}
+
+export async function ownKeyInFile(path: string, finder: KeyFinder): Promise<OwnKey> {
+  const label = inputName(path);
+  const { file, locked } = await doing(`cannot use ${label}`, async () => {
+    const file = await readSmall(path, "a secret key");
+    return { file, locked: await isLocked(file) };
+  });
+  const unlock = unlocker(() => key, finder, (options) => parseSecretKeys(file, options));
+  const publicKeys: AnyPublicKey[] = [];
+  const key: OwnKey = {
+    label,
+    path,
+    file,
+    locked,
+    publicKeys,
+    unlock,
+    async open() {
+      const [secret, ...more] = await unlock();
+      if (more.length > 0) throw new Failure(`${label} holds several keys, and one is needed`);
+      return { secret, publicKey: publicKeys[0] ?? await certified(secret, path, finder) };
+    },
+  };
+  if (!locked) {
+    for (const secret of await unlock()) publicKeys.push(await certified(secret, path, finder));
+  }
+  return key;
+}
+
+/** The public half of the key in the file at `path`, with every certificate that can be found. */
+export async function certified(
+  { publicKey }: AnySecretKey,
+  path: string,
+  finder: KeyFinder,
+): Promise<AnyPublicKey> {
+  return await finder.refresh((await keysBeside(path)).reduce(mergeKeys, publicKey));
+}
+
+/** Unlocks a key that has neither expired nor been revoked. */
+export async function signerOf(
+  key: OwnKey,
+): Promise<{ secret: AnySecretKey; publicKey: AnyPublicKey }> {
+  const check = (publicKey: AnyPublicKey) => doing("cannot sign", () => checkUsable(publicKey));
+  for (const publicKey of key.publicKeys) await check(publicKey);
+  const opened = await key.open();
+  await check(opened.publicKey);
+  return opened;
+}
+
+/** Only a master key has words and certificates. */
+export function asMasterKey(secret: AnySecretKey, lacks: string): MasterKey {
+  if (secret instanceof MasterKey) return secret;
+  throw new PqsealError("unsupported", `${secret.publicKey.format} keys have no ${lacks}`);
+}
+
+async function isLocked(file: Uint8Array): Promise<boolean> {
+  return (await storedSecrets(file)).some(({ locked }) => locked);
+}
+
+/** Unlocks once, and remembers a failure too, so that many files do not ask many times. */
+function unlocker(
+  key: () => OwnKey,
+  { passphrases }: KeyFinder,
+  read: (options: UnlockOptions) => Promise<AnySecretKey[]>,
+): () => Promise<AnySecretKey[]> {
+  let unlocked: Promise<AnySecretKey[]> | undefined;
+  return () => {
+    const { label } = key();
+    return unlocked ??= doing(
+      `cannot unlock ${label}`,
+      () =>
+        passphrases.unlocking(label, (options) =>
+          read({
+            ...options,
+            passphrase: async () => key().passphrase = await options.passphrase(),
+          })),
+    );
+  };
+}
+
+/** What `key generate -o FILE` left in FILE.pub. Only certificates for the same key are taken. */
+async function keysBeside(path: string): Promise<AnyPublicKey[]> {
+  const beside = `${path}.pub`;
+  try {
+    if (isStandard(path) || !statOf(beside)?.isFile) return [];
+    return await parsePublicKeys(await readSmall(beside, "a public key"));
+  } catch {
+    return [];
+  }
+}

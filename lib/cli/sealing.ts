@@ -1,0 +1,97 @@
+// From the flags of encrypt and convert to the library's options.
+
+import { checkChunkSize, type Cipher } from "../../formats/pqseal/header.ts";
+import type { Format } from "../../formats/signs.ts";
+import { checkFeature, checkOptions } from "../encrypt.ts";
+import type { AnyPublicKey } from "../identity/key.ts";
+import type { EncryptOptions } from "../schemes/options.ts";
+import type { FormatRow } from "../schemes/table.ts";
+import { type Args, parseSize } from "./args.ts";
+import { doing, UsageError } from "./failure.ts";
+import type { KeyFinder } from "./key_finder.ts";
+import { say, warn } from "./messages.ts";
+import { signerOf } from "./own_key.ts";
+
+export interface Sealer {
+  readonly row: FormatRow;
+  /** Asks for the passphrases that are needed. It is apart so that mistakes show before that. */
+  unlock(): Promise<EncryptOptions>;
+  /** ", for Bob, signed by Alice", once it is unlocked. */
+  readonly summary: () => string;
+}
+
+/** `signing` names the key to sign with, or is `true` for the default one. */
+export async function planSealing(
+  args: Args,
+  finder: KeyFinder,
+  signing: string | boolean,
+): Promise<Sealer> {
+  args.exclude("passphrase", "recipient", "recipients-file");
+  const chunkSize = args.one("chunk-size");
+  const settings = {
+    format: args.one("format") as Format | undefined,
+    armor: args.has("armor"),
+    anonymous: args.has("anonymous"),
+    comment: args.one("comment"),
+    cipher: args.one("cipher") as Cipher | undefined,
+    chunkSize: chunkSize === undefined ? undefined : parseChunkSize(chunkSize),
+    onWarning: warnOnce(),
+  };
+  const to = args.has("passphrase") ? undefined : await recipients(args, finder);
+  const row = await doing("cannot encrypt", () => {
+    // Any passphrase will do to check the rest.
+    const row = checkOptions({ ...settings, to, passphrase: to ? undefined : "-" });
+    if (signing) checkFeature(row, "signer");
+    return row;
+  });
+  const key = signing ? await finder.ownKey(signing === true ? undefined : signing) : undefined;
+
+  let summary = "";
+  if (to) {
+    const count = new Set(to.map((key) => key.fingerprint)).size;
+    summary = `, for ${count === 1 ? await finder.describe(to[0]) : `${count} recipients`}`;
+  }
+  return {
+    row,
+    summary: () => summary,
+    async unlock() {
+      const signer = key && await signerOf(key);
+      if (signer) summary += `, signed by ${await finder.describe(signer.publicKey)}`;
+      const passphrase = to ? undefined : await finder.passphrases.fresh("the encrypted file");
+      return { ...settings, to, passphrase, signer: signer?.secret };
+    },
+  };
+}
+
+export function namesReaders(args: Args): boolean {
+  return args.has("recipient") || args.has("recipients-file") || args.has("passphrase");
+}
+
+/** Says each warning once, however many files bring it up. */
+export function warnOnce(): (message: string) => void {
+  const said = new Set<string>();
+  return (message) => {
+    if (!said.has(message)) warn(message);
+    said.add(message);
+  };
+}
+
+async function recipients(args: Args, finder: KeyFinder): Promise<AnyPublicKey[]> {
+  if (!namesReaders(args)) {
+    const key = await doing("no recipient was given (-r, -R or -p)", () => finder.ownKey());
+    say("no recipient was given, so encrypting to your default key");
+    return [...key.publicKeys];
+  }
+  const keys = await finder.publicKeys(args.all("recipient"));
+  for (const path of args.all("recipients-file")) keys.push(...await finder.publicKeysIn(path));
+  return keys;
+}
+
+function parseChunkSize(text: string): number {
+  const size = parseSize(text, "--chunk-size");
+  try {
+    return checkChunkSize(size);
+  } catch (error) {
+    throw new UsageError((error as Error).message);
+  }
+}

@@ -1,0 +1,90 @@
+// Questions go to the terminal itself, so that standard input stays free for data.
+
+import { decodeUtf8, printable } from "../../formats/text.ts";
+import { discardUnfinished } from "../fs/output.ts";
+import { Failure } from "./failure.ts";
+import { writeError } from "./messages.ts";
+
+const CTRL_C = 0x03, CTRL_D = 0x04, CTRL_U = 0x15, ERASE = [0x08, 0x7f], ENTER = [0x0a, 0x0d];
+
+let terminal: Deno.FsFile | null | undefined;
+let hidden = false;
+
+/** Whether there is a person to ask, who would also see the question. */
+export function canAsk(): boolean {
+  if (terminal !== undefined) return terminal !== null;
+  try {
+    const seen = Deno.stderr.isTerminal() || Deno.stdin.isTerminal();
+    const windows = Deno.build.os === "windows";
+    // Windows changes a console's mode only through a handle that can also write.
+    terminal = seen
+      ? Deno.openSync(windows ? "CONIN$" : "/dev/tty", { read: true, write: windows })
+      : null;
+  } catch {
+    terminal = null;
+  }
+  return terminal !== null;
+}
+
+/** Turns the echo back on. */
+export function restoreTerminal(): void {
+  if (!hidden) return;
+  hidden = false;
+  try {
+    terminal?.setRaw(false);
+  } catch {
+    // The terminal has hung up.
+  }
+  writeError("\n");
+}
+
+export async function ask(question: string): Promise<string> {
+  writeError(printable(question));
+  return (await readLine()).trim();
+}
+
+/** Asks without showing the answer. */
+export async function askSecret(question: string): Promise<string> {
+  writeError("");
+  terminal!.setRaw(true);
+  hidden = true;
+  try {
+    writeError(printable(question));
+    return await readLine();
+  } finally {
+    restoreTerminal();
+  }
+}
+
+/** Reads byte by byte, so that nothing typed ahead for the next question is swallowed. */
+async function readLine(): Promise<string> {
+  const line: number[] = [], byte = new Uint8Array(1);
+  while (true) {
+    if (await terminal!.read(byte) === null || (byte[0] === CTRL_D && line.length === 0)) {
+      throw new Failure("the question was not answered");
+    }
+    // Windows ends a line that it echoes with CR LF.
+    if (!hidden && byte[0] === 0x0d) continue;
+    if (ENTER.includes(byte[0])) break;
+    if (byte[0] === CTRL_C) interrupt();
+    else if (byte[0] === CTRL_U) line.length = 0;
+    else if (ERASE.includes(byte[0])) {
+      line.length = Math.max(line.findLastIndex(startsCharacter), 0);
+    } else line.push(byte[0]);
+  }
+  const text = decodeUtf8(Uint8Array.from(line));
+  if (text === undefined) throw new Failure("the terminal is not set to UTF-8");
+  return text;
+}
+
+function startsCharacter(byte: number): boolean {
+  return (byte & 0xc0) !== 0x80;
+}
+
+/** Ends the process as a signal or Ctrl-C should: no temporary file stays, and the echo is on. */
+export function interrupt(): never {
+  discardUnfinished();
+  restoreTerminal();
+  writeError("");
+  Deno.exit(130);
+}
