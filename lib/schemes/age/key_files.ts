@@ -1,0 +1,56 @@
+// Recipient files and identity files.
+
+import { readHeader } from "../../../formats/age/header.ts";
+import { decodeKeys } from "../../../formats/age/keys.ts";
+import { PqsealError } from "../../../formats/error.ts";
+import { ByteReader, collect } from "../../../formats/reader.ts";
+import { decodeText } from "../../../formats/text.ts";
+import type { AnyPublicKey } from "../../identity/key.ts";
+import { openChunks } from "../../stream/chunks.ts";
+import type { Item, StoredSecret } from "../scheme.ts";
+import { Identity, Recipient } from "./keys.ts";
+import { openHeader } from "./payload.ts";
+import { spend, unwrapWithPassphrase } from "./stanzas.ts";
+
+// deno-lint-ignore require-await -- so that bad input rejects
+export async function readPublicKeys(items: readonly Item[]): Promise<AnyPublicKey[]> {
+  // To pass over it would also drop any recipient in the same text.
+  if (items.some(({ kind }) => kind === "secret key")) {
+    throw new PqsealError("malformed", "it is a secret key (age), not a public key");
+  }
+  const keys = items.filter(({ kind }) => kind === "public key")
+    .flatMap(({ bytes }) => decodeKeys("recipient", decodeText(bytes)))
+    .map((key) => new Recipient(key));
+  return [...new Map(keys.map((key) => [key.fingerprint, key])).values()];
+}
+
+export async function readSecretKeys(items: readonly Item[]): Promise<StoredSecret[]> {
+  const stored: StoredSecret[] = [];
+  for (const { kind, bytes } of items) {
+    if (kind === "encrypted file") stored.push(...await lockedIn(bytes));
+    if (kind !== "secret key") continue;
+    const identities = identitiesIn(bytes);
+    stored.push({ locked: false, unlock: () => Promise.resolve(identities) });
+  }
+  return stored;
+}
+
+function identitiesIn(file: Uint8Array): Identity[] {
+  return decodeKeys("identity", decodeText(file)).map((key) => new Identity(key));
+}
+
+/** Any file under a passphrase may be an identity file. One that is for a key is not. */
+async function lockedIn(file: Uint8Array): Promise<StoredSecret[]> {
+  const input = new ByteReader(file);
+  const header = await readHeader(input);
+  const [stanza] = header.stanzas;
+  if (stanza.kind !== "scrypt") return [];
+  const payload = file.subarray(input.position);
+  return [{
+    locked: true,
+    async unlock(options) {
+      const plan = openHeader(header, await unwrapWithPassphrase(stanza, options, "key"));
+      return spend(await collect(openChunks(new ByteReader(payload), plan)), identitiesIn);
+    },
+  }];
+}

@@ -1,0 +1,128 @@
+// age's recipients and identities as the library's keys.
+
+import type { KeyStanza } from "../../../formats/age/header.ts";
+import { encodeKey, type KeyBytes, type KeyType } from "../../../formats/age/keys.ts";
+import { MESSAGE_LABEL } from "../../../formats/age/signs.ts";
+import { encodeBlock } from "../../../formats/armor/encode.ts";
+import { concat, toHex, utf8 } from "../../../formats/bytes.ts";
+import { PqsealError } from "../../../formats/error.ts";
+import { ByteReader, collect } from "../../../formats/reader.ts";
+import { hash } from "../../crypto/hash.ts";
+import { randomBytes } from "../../crypto/random.ts";
+import type { Revocation, Validation } from "../../identity/certificate.ts";
+import type { AnyPublicKey, AnySecretKey, ExportOptions } from "../../identity/key.ts";
+import { sealChunks } from "../../stream/chunks.ts";
+import { kemKeyOf, kemSeedOf } from "../pqseal/keys.ts";
+import { sealHeader } from "./payload.ts";
+import { recipientOf, unwrapWithKey, wrapForKey, wrapForPassphrase } from "./stanzas.ts";
+
+export class Recipient implements AnyPublicKey {
+  readonly format = "age";
+  readonly suite: KeyType;
+  readonly fingerprint: string;
+  readonly postQuantum: boolean;
+  readonly validation?: Validation;
+  readonly revocation?: Revocation;
+  readonly #key: KeyBytes;
+  readonly #text: string;
+
+  /** The certificates of `origin` come along, so that no revoked key is usable in disguise. */
+  constructor(key: KeyBytes, origin?: AnyPublicKey) {
+    this.#key = key;
+    this.#text = encodeKey("recipient", key);
+    this.suite = key.type;
+    this.fingerprint = toHex(hash("sha256", utf8(this.#text)));
+    this.postQuantum = key.type === "mlkem768x25519";
+    this.validation = origin?.validation;
+    this.revocation = origin?.revocation;
+  }
+
+  static from(key: AnyPublicKey): Recipient {
+    if (key instanceof Recipient) return key;
+    checkConvertible(key);
+    return new Recipient({ type: "mlkem768x25519", bytes: kemKeyOf(key).publicKey }, key);
+  }
+
+  wrap(fileKey: Uint8Array): KeyStanza {
+    return wrapForKey(fileKey, this.#key);
+  }
+
+  export(): string {
+    return `${this.#text}\n`;
+  }
+}
+
+export class Identity implements AnySecretKey {
+  readonly publicKey: Recipient;
+  readonly #secret: KeyBytes;
+  readonly #public: KeyBytes;
+
+  constructor(secret: KeyBytes) {
+    this.#secret = secret;
+    this.#public = recipientOf(secret);
+    this.publicKey = new Recipient(this.#public);
+  }
+
+  static from(key: AnySecretKey): Identity {
+    if (key instanceof Identity) return key;
+    checkConvertible(key.publicKey);
+    return new Identity({ type: "mlkem768x25519", bytes: kemSeedOf(key) });
+  }
+
+  /** The file key, or `undefined` if the stanza is for someone else. */
+  unwrap(stanza: KeyStanza): Uint8Array | undefined {
+    if (stanza.type !== this.#secret.type) return undefined;
+    return unwrapWithKey(stanza, this.#secret.bytes, this.#public.bytes);
+  }
+
+  /** Under a passphrase it is an armored age file, which is what `age -i` reads. */
+  async export(options: ExportOptions = {}): Promise<string> {
+    const text = `# public key: ${this.publicKey.export()}${encodeKey("identity", this.#secret)}\n`;
+    if (options.passphrase === undefined) return text;
+    const { header, plan } = await sealHeader(async (fileKey) => [
+      await wrapForPassphrase(fileKey, options),
+    ]);
+    const payload = await collect(sealChunks(new ByteReader(utf8(text)), plan));
+    return encodeBlock(MESSAGE_LABEL, concat([header, payload]));
+  }
+}
+
+/** The type of stanza that is written for a key, if age has one for it. */
+export function stanzaTypeOf({ format, suite }: AnyPublicKey): string | undefined {
+  if (format === "age") return suite;
+  return format === "pqseal" && suite === "standard" ? "mlkem768x25519" : undefined;
+}
+
+function checkConvertible(key: AnyPublicKey): void {
+  if (key.format === "pqseal" && stanzaTypeOf(key)) return;
+  const what = key.format === "pqseal" ? `of the ${key.suite} suite` : `a ${key.format} key`;
+  throw new PqsealError(
+    "unsupported",
+    `the key ${key.fingerprint.slice(0, 16)} is ${what}, which age cannot use; ` +
+      "it takes its own keys and pqseal keys of the standard suite",
+  );
+}
+
+/**
+ * A `standard` pqseal key as the post-quantum age recipient that it also is. Its `export()` gives
+ * the `age1pq1...` line. An age recipient is returned as it is, and any other key is refused.
+ */
+export function toAgeRecipient(key: AnyPublicKey): AnyPublicKey {
+  return Recipient.from(key);
+}
+
+/**
+ * The decrypting half of a `standard` pqseal key, as an age identity. Its `export()` gives a file
+ * for `age -i`, which opens all that is encrypted to the key in either format, but cannot sign. An
+ * age identity is returned as it is, and any other key is refused.
+ */
+export function toAgeIdentity(key: AnySecretKey): AnySecretKey {
+  return Identity.from(key);
+}
+
+/** Makes a new age identity. With `postQuantum: false` it is X25519, which age before 1.3 needs. */
+export function generateAgeIdentity(
+  { postQuantum = true }: { readonly postQuantum?: boolean } = {},
+): AnySecretKey {
+  return new Identity({ type: postQuantum ? "mlkem768x25519" : "X25519", bytes: randomBytes(32) });
+}
