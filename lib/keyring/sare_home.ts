@@ -1,0 +1,138 @@
+// Reads SARE's key directory, ~/.sare. Its revocations/ are left alone: SARE puts one there for every
+// new key, so they do not mean that a key is revoked.
+
+import { PqsealError } from "../../formats/error.ts";
+import { dateOf } from "../../formats/fields.ts";
+import { printable } from "../../formats/text.ts";
+import { readDocument } from "../detect.ts";
+import { openInput } from "../fs/input.ts";
+import { baseName, join, statOf } from "../fs/paths.ts";
+import type { AnyPublicKey } from "../identity/key.ts";
+import { PublicKey } from "../identity/public_key.ts";
+import { storedSecrets } from "../keys.ts";
+import { parseJson } from "./store.ts";
+
+export interface SareHome {
+  /** `publicKey` is the key that SARE's index pairs with the file; only unlocking can confirm that. */
+  secrets: { path: string; file: Uint8Array; publicKey?: AnyPublicKey }[];
+  recipients: { key: AnyPublicKey; comment?: string; added?: Date }[];
+  /** What could not be read, a sentence for each file. */
+  problems: string[];
+}
+
+type Members = Partial<Record<string, unknown>>;
+
+const INDEX = "saredb.json";
+/** The last second of the year 9999. */
+const MAX_TIME = 253402300799;
+
+/**
+ * All that the folder holds, or `undefined` if it is not SARE's. The key files count, and the index
+ * only adds to them, so a lost index loses no key.
+ */
+export async function readSareHome(folder: string): Promise<SareHome | undefined> {
+  if (![INDEX, "private_keys", "recipients"].some((name) => statOf(join(folder, name)))) {
+    return undefined;
+  }
+  const home: SareHome = { secrets: [], recipients: [], problems: [] };
+
+  async function attempt<T>(path: string, read: () => T | Promise<T>): Promise<T | undefined> {
+    try {
+      return await read();
+    } catch (error) {
+      if (!(error instanceof Error) || error instanceof TypeError) throw error;
+      home.problems.push(printable(`cannot read ${path}: ${error.message}`));
+    }
+  }
+
+  async function filesIn(name: string): Promise<string[]> {
+    return await attempt(join(folder, name), () => pemFiles(join(folder, name))) ?? [];
+  }
+
+  const indexPath = join(folder, INDEX);
+  const index = await attempt(indexPath, () => readIndex(indexPath)) ?? {};
+  const pairs = members(index.key_associations);
+  const notes = Object.values(members(index.recipients)).map(members);
+
+  const own = new Map<string, AnyPublicKey>();
+  for (const path of await filesIn("public_keys")) {
+    const key = await attempt(path, () => readPublicKey(path));
+    if (key) own.set(key.fingerprint, key);
+  }
+  const secretPaths = await filesIn("private_keys");
+  for (const path of secretPaths) {
+    const file = await attempt(path, () => readSecretKey(path));
+    if (!file) continue;
+    const paired = own.get(upper(members(pairs[idOf(path)]).public_key_id));
+    const only = secretPaths.length === 1 && own.size === 1 ? [...own.values()][0] : undefined;
+    home.secrets.push({ path, file, publicKey: paired ?? only });
+  }
+  const noteOf = new Map(notes.map((note) => [upper(note.fullchain_fingerprint), note]));
+  const recipientPaths = await filesIn("recipients");
+  for (const path of recipientPaths) {
+    const key = await attempt(path, () => readPublicKey(path));
+    if (!key) continue;
+    const { comment, date_added: added } = noteOf.get(key.fingerprint) ?? {};
+    home.recipients.push({
+      key,
+      comment: typeof comment === "string" && comment !== "" ? comment : undefined,
+      added: typeof added === "number" && added >= 0 && added <= MAX_TIME
+        ? dateOf(added)
+        : undefined,
+    });
+  }
+
+  const found = new Set([...secretPaths, ...recipientPaths].map(idOf));
+  for (const { key } of home.recipients) found.add(key.fingerprint);
+  for (const id of [...Object.keys(pairs), ...noteOf.keys()]) {
+    if (found.has(upper(id))) continue;
+    home.problems.push(printable(`${indexPath} lists ${id.slice(0, 64)}, whose file is missing`));
+  }
+  return home;
+}
+
+function pemFiles(folder: string): string[] {
+  if (!statOf(folder)) return [];
+  // Copies made on a Mac have a hidden `._` file beside each file.
+  return [...Deno.readDirSync(folder)].filter(({ name }) => /^[^.].*\.pem$/i.test(name))
+    .map(({ name }) => join(folder, name)).sort();
+}
+
+async function readIndex(path: string): Promise<Members> {
+  if (!statOf(path)) return {};
+  const index = parseJson(await readFile(path, "SARE's index"));
+  if (typeof index === "object" && index !== null) return index;
+  throw new PqsealError("malformed", "it is not a JSON object, so its comments are left out");
+}
+
+async function readSecretKey(path: string): Promise<Uint8Array> {
+  const file = await readFile(path, "a secret key");
+  await storedSecrets(file);
+  return file;
+}
+
+async function readPublicKey(path: string): Promise<AnyPublicKey> {
+  return await PublicKey.parse(await readFile(path, "a public key"));
+}
+
+async function readFile(path: string, expected: string): Promise<Uint8Array> {
+  const input = await openInput(path);
+  try {
+    return await readDocument(input.reader, expected);
+  } finally {
+    input.close();
+  }
+}
+
+/** The hex in a name such as `MASTER_<id>.pem`. */
+function idOf(path: string): string {
+  return upper(baseName(path).replace(/^[^_]*_|\.pem$/gi, ""));
+}
+
+function members(value: unknown): Members {
+  return typeof value === "object" && value !== null ? value : {};
+}
+
+function upper(value: unknown): string {
+  return typeof value === "string" ? value.toUpperCase() : "";
+}

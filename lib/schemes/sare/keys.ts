@@ -1,0 +1,122 @@
+// What is particular to SARE's keys: the master key id, and public keys that are half of one.
+
+import { encodeDocument } from "../../../formats/bson.ts";
+import { fromHex, toHex, utf8 } from "../../../formats/bytes.ts";
+import { PqsealError } from "../../../formats/error.ts";
+import type { Chain } from "../../../formats/pqseal/keys.ts";
+import {
+  decodePair,
+  encodePem,
+  ENCRYPTION,
+  type EncryptionKeys,
+  pairFields,
+  SIGNING,
+  type SigningKeys,
+} from "../../../formats/sare/keys.ts";
+import { LABELS } from "../../../formats/sare/signs.ts";
+import { ALGORITHMS } from "../../../formats/sare/values.ts";
+import { hash } from "../../crypto/hash.ts";
+import type { AnyPublicKey, AnySecretKey } from "../../identity/key.ts";
+import { MasterKey, seedOf } from "../../identity/master_key.ts";
+import { partsOf, PublicKey } from "../../identity/public_key.ts";
+import type { Item } from "../scheme.ts";
+
+const ID_SIZE = 17;
+
+const signingHalves = new WeakMap<AnyPublicKey, SigningKeys>();
+const encryptionHalves = new WeakMap<AnyPublicKey, EncryptionKeys>();
+
+/** The 34 hex digits by which SARE names a master key. They come from the seed, and do not reveal it. */
+export function masterKeyId(key: AnySecretKey): string {
+  return toHex(hash("sha256", secretOf(key).seed).subarray(0, ID_SIZE));
+}
+
+/**
+ * The half of a SARE public key that verifies, for `from`. It exports as a `SARE SIGNATURE PUBLIC
+ * KEY`. It has a fingerprint of its own and no certificates, so it never expires and is never revoked.
+ */
+export function signaturePublicKey(key: AnyPublicKey): AnyPublicKey {
+  const keys = signingKeysOf(key);
+  if (!keys) throw unfit(key, "verify");
+  return signingHalf(keys);
+}
+
+/**
+ * The half of a SARE public key that encrypts, for `to`. It exports as a `SARE ENCRYPTION PUBLIC
+ * KEY`. It has a fingerprint of its own and no certificates, so it never expires and is never revoked.
+ */
+export function encryptionPublicKey(key: AnyPublicKey): AnyPublicKey {
+  return encryptionHalf(encryptionKeysOf(key));
+}
+
+export function halfKeysIn(items: readonly Item[]): AnyPublicKey[] {
+  return items.flatMap(({ label, bytes }) => {
+    if (label === LABELS.signatureKey) return [signingHalf(decodePair(SIGNING, bytes))];
+    return label === LABELS.encryptionKey ? [encryptionHalf(decodePair(ENCRYPTION, bytes))] : [];
+  });
+}
+
+export function secretOf(key: AnySecretKey): { seed: Uint8Array; fingerprint: Uint8Array } {
+  if (!(key instanceof MasterKey) || key.publicKey.suite !== "sare") throw foreign(key.publicKey);
+  return { seed: seedOf(key).seed, fingerprint: fromHex(key.publicKey.fingerprint) };
+}
+
+export function signingKeysOf(key: AnyPublicKey): SigningKeys | undefined {
+  return chainOf(key) ?? signingHalves.get(key);
+}
+
+export function encryptionKeysOf(key: AnyPublicKey): EncryptionKeys {
+  const keys = chainOf(key) ?? encryptionHalves.get(key);
+  if (!keys) throw unfit(key, "be encrypted to");
+  return keys;
+}
+
+/** All four keys, if it is a whole SARE key. */
+export function chainOf(key: AnyPublicKey): Chain<Uint8Array> | undefined {
+  return key instanceof PublicKey && key.suite === "sare" ? partsOf(key).keys : undefined;
+}
+
+function signingHalf(keys: SigningKeys): AnyPublicKey {
+  const key = half("sare-signature", LABELS.signatureKey, SIGNING, keys);
+  signingHalves.set(key, keys);
+  return key;
+}
+
+function encryptionHalf(keys: EncryptionKeys): AnyPublicKey {
+  const key = half("sare-encryption", LABELS.encryptionKey, ENCRYPTION, keys);
+  encryptionHalves.set(key, keys);
+  return key;
+}
+
+/** Its fingerprint is made like a whole key's, from the two keys that it has. */
+function half<P extends keyof Chain<unknown>>(
+  suite: string,
+  label: string,
+  parts: readonly P[],
+  keys: Record<P, Uint8Array>,
+): AnyPublicKey {
+  const chain = parts.flatMap((part) => [utf8(ALGORITHMS[part]), keys[part]]);
+  return {
+    format: "sare",
+    suite,
+    fingerprint: toHex(hash("sha256", ...chain)),
+    postQuantum: true,
+    export: () => encodePem(label, encodeDocument(pairFields(parts, keys))),
+  };
+}
+
+function unfit(key: AnyPublicKey, use: string): PqsealError {
+  if (key.format !== "sare") return foreign(key);
+  return new PqsealError(
+    "unsupported",
+    `a ${key.suite} key is half of a public key, and cannot ${use}; ` +
+      `ask its owner for the ${LABELS.public}`,
+  );
+}
+
+function foreign({ format }: AnyPublicKey): PqsealError {
+  return new PqsealError(
+    "unsupported",
+    `${format} keys cannot be used in SARE's format, which needs a key of the suite sare`,
+  );
+}
