@@ -2,6 +2,7 @@
 // other shared secrets. Callers check the sizes of what they pass.
 
 import { kyber768 } from "noble-round3/ml-kem";
+import { equal } from "../../formats/bytes.ts";
 
 /** A key pair, from 64 bytes of seed (d, then z) or else at random. */
 export function kyberKeys(seed?: Uint8Array): { publicKey: Uint8Array; secretKey: Uint8Array } {
@@ -23,5 +24,23 @@ export function kyberDecapsulate(ciphertext: Uint8Array, secretKey: Uint8Array):
     return kyber768.decapsulate(ciphertext, copy);
   } finally {
     copy.fill(0);
+  }
+}
+
+/**
+ * The shared secret, or `undefined` if the ciphertext was not made for this key. A rejected
+ * ciphertext's secret comes from z, the key's last 32 bytes, and an accepted one's does not.
+ */
+export function kyberDecapsulateIfMeant(
+  ciphertext: Uint8Array,
+  secretKey: Uint8Array,
+): Uint8Array | undefined {
+  const otherZ = Uint8Array.from(secretKey);
+  otherZ[otherZ.length - 1] ^= 1;
+  try {
+    const secret = kyberDecapsulate(ciphertext, secretKey);
+    return equal(secret, kyberDecapsulate(ciphertext, otherZ)) ? secret : undefined;
+  } finally {
+    otherZ.fill(0);
   }
 }

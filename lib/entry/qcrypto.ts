@@ -1,0 +1,20 @@
+/**
+ * What is particular to the Python package qcrypto: making its keys, writing them in each of its
+ * forms, and streams with a choice of buffer size. The main module reads its keys, and encrypts,
+ * decrypts, signs and verifies with them.
+ *
+ * ```ts
+ * import { decrypt, encrypt, parsePublicKeys } from "@pqseal/pqseal";
+ * import { encodeKey, generateKey } from "@pqseal/pqseal/qcrypto";
+ *
+ * const key = await generateKey("Kyber768");
+ * const file = await encodeKey(key.publicKey, { form: "base64" });
+ * const sealed = await encrypt(Uint8Array.of(1, 2, 3), { to: await parsePublicKeys(file) });
+ * console.log(await decrypt(sealed, { keys: [key] }));
+ * ```
+ *
+ * @module
+ */
+
+export { encodeKey, generateKey, type KeyFileOptions } from "../schemes/qcrypto/keys.ts";
+export { decryptStream, encryptStream, type StreamOptions } from "../schemes/qcrypto/streams.ts";
