@@ -7,6 +7,7 @@ import type { ByteReader } from "../reader.ts";
 import { decodeUtf8 } from "../text.ts";
 import { ALGORITHMS } from "./algorithms.ts";
 import {
+  checkEntryCount,
   checkMetadataSize,
   checkPayloadSize,
   type EncodedHead,
@@ -89,11 +90,9 @@ function layOut(metadata: Metadata, use: "file" | "checksum"): Uint8Array {
 
 async function readMetadata(input: ByteReader): Promise<Metadata> {
   const start = input.position;
-  const checkRoomFor = (size: bigint): number =>
-    checkMetadataSize(BigInt(input.position - start) + size);
 
   function take(size: bigint): Promise<Uint8Array> {
-    checkRoomFor(size);
+    checkMetadataSize(BigInt(input.position - start) + size);
     return input.take(Number(size), "the metadata");
   }
   const u8 = async (): Promise<number> => (await take(1n))[0];
@@ -108,7 +107,7 @@ async function readMetadata(input: ByteReader): Promise<Metadata> {
 
   async function map(): Promise<Params> {
     const count = await u64(), params = new Map<string, Uint8Array>();
-    checkRoomFor(16n * count);
+    checkEntryCount(count);
     for (let i = 0; i < count; i++) params.set(await text(), await bytes());
     return params;
   }

@@ -96,12 +96,21 @@ export const VERSION = 1;
 export const PREFIX = utf8(MAGIC + String.fromCharCode(VERSION));
 export const CHECKSUM_SIZE = 32;
 const MAX_METADATA = 8 * MIB;
+const MAX_ENTRIES = 16_384;
 /** Below this, bytes 11 and 12 of a `v1-go` file are zero, which is what tells it from `v2`. */
 const MAX_PAYLOAD = 2 ** 48 - 1;
 
 export function checkMetadataSize(size: number | bigint): number {
   if (size > MAX_METADATA) throw tooLarge("the metadata", MAX_METADATA);
   return Number(size);
+}
+
+export function checkEntryCount(count: number | bigint): void {
+  if (count <= MAX_ENTRIES) return;
+  throw new PqsealError(
+    "limit",
+    `a map in the metadata has ${count} entries, and the limit is ${MAX_ENTRIES}`,
+  );
 }
 
 export function checkPayloadSize(size: number | bigint): number {
@@ -140,6 +149,7 @@ export function validateMetadata(metadata: Metadata): void {
     const map of [kem?.params, signature?.params, encryption.params, compression?.params, custom]
   ) {
     if (map !== undefined && !(map instanceof Map)) throw new TypeError("params must be a Map");
+    checkEntryCount(map?.size ?? 0);
     for (const [name, value] of map ?? []) {
       checkText(name);
       checkBytes(value);

@@ -6,6 +6,7 @@ import { PqsealError } from "../error.ts";
 import type { ByteReader } from "../reader.ts";
 import { quote } from "../text.ts";
 import {
+  checkEntryCount,
   checkKnownId,
   checkMetadataSize,
   checkPayloadSize,
@@ -143,5 +144,6 @@ function bytesIn(object: JsonObject, name: string): Uint8Array {
 
 function paramsIn(object: JsonObject, name = "params"): Params {
   const members = asObject(object.get(name)) ?? new Map();
+  checkEntryCount(members.size);
   return new Map([...members.keys()].map((name) => [name, bytesIn(members, name)]));
 }

@@ -251,9 +251,12 @@ Deno.test("limits hold for writing, and at once on an endless stream", async () 
   await unpack(withJson(nested(127)));
   await refuses(() => unpack(withJson(nested(128))), "limit", /nested/);
   const custom = new Map([["big", new Uint8Array(8 * MIB)]]);
+  const many = new Map(Array.from({ length: 16_385 }, (_, i) => [String(i), NONE]));
   for (const encoding of ENCODINGS) {
     const options = { ...plain, encoding, metadata: { encryption, custom } };
     await refuses(() => pack(NONE, options), "limit", /metadata.*8 MiB/);
+    const crowded = { ...options, metadata: { encryption, custom: many } };
+    await refuses(() => pack(NONE, crowded), "limit", /16385 entries/);
   }
   for (
     const start of [
