@@ -15,7 +15,7 @@ import {
 import { encodeHead } from "../formats/pqc/head.ts";
 import { MAGIC } from "../formats/pqc/signs.ts";
 import { metadataToJson } from "../formats/pqc/v2.ts";
-import { ByteReader, collect, type Source } from "../formats/reader.ts";
+import { ByteReader, type Source } from "../formats/reader.ts";
 import { quote } from "../formats/text.ts";
 import { hash } from "./crypto/hash.ts";
 import { SAMPLE, sniff, wrongKind } from "./detect.ts";
@@ -47,12 +47,20 @@ export async function pack(payload: Uint8Array, options: PackOptions): Promise<U
   return file;
 }
 
-/** Reads an envelope in any encoding, and throws unless its checksum holds. */
+/**
+ * Reads an envelope in any encoding, and throws unless its checksum holds. The payload is a view of
+ * `file`, not a copy.
+ */
 export async function unpack(
   file: Uint8Array,
 ): Promise<Envelope & { readonly payload: Uint8Array }> {
-  const { envelope, provisional } = await beginUnpacking(new ByteReader(file));
-  return { ...envelope, payload: await collect(provisional) };
+  if (!(file instanceof Uint8Array)) throw new TypeError("the envelope must be a Uint8Array");
+  const input = new ByteReader(file);
+  const { envelope, provisional } = await beginUnpacking(input);
+  const start = file.byteOffset + input.position;
+  let size = 0;
+  for await (const piece of provisional) size += piece.length;
+  return { ...envelope, payload: new Uint8Array(file.buffer, start, size) };
 }
 
 /** Puts a stream in an envelope. Bad options, like any other failure, error the stream. */
