@@ -131,5 +131,6 @@ function decodeNamed(rest: Uint8Array): Named {
   if (overlong || !/^[\w+-]{1,64}$/.test(name)) {
     throw new PqsealError("malformed", "the name of its algorithm is damaged");
   }
+  if (rest.length === end) throw cutShort("its content");
   return { algorithm: algorithmNamed(name), bytes: rest.subarray(end) };
 }
