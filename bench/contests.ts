@@ -1,0 +1,182 @@
+// The work that is timed. Every output is checked: `in` must come back as `out`.
+
+import type { Contender, Contest } from "./measure.ts";
+import { EMPTY_SCRIPT, GPG, PQSEAL, type Programs, script } from "./peers.ts";
+
+const BOTH = ["Encrypt", "Decrypt"];
+const pq = `@${PQSEAL}`;
+
+/** A contender whose second step must give `input` back. */
+function roundTrip(name: string, steps: string[], input = "in"): Contender {
+  return { name, steps, check: `cmp ${input} out` };
+}
+
+function toFile(name: string, sealing: string, opening: string, input = "in"): Contender {
+  return roundTrip(name, [
+    `${pq} encrypt ${input} ${sealing} -o out.sealed`,
+    `${pq} decrypt out.sealed ${opening} -o out`,
+  ], input);
+}
+
+const plain = (name: string, input?: string): Contender =>
+  toFile(name, "-r key.pub", "-i key", input);
+const signed = (name: string, input?: string): Contender =>
+  toFile(name, "-r key.pub --sign -i key", "-i key --from key.pub", input);
+const qcrypto = (name: string, input?: string): Contender =>
+  toFile(name, "-r q.pub", "-i q.key", input);
+
+function piped(name: string, seal: string, open: string): Contender {
+  return roundTrip(name, [
+    `cat in | ${seal} | cat > out.sealed`,
+    `cat out.sealed | ${open} | cat > out`,
+  ]);
+}
+
+function streams(name: string, library: string): Contender {
+  const line = `@${script("bench/streams.ts")} ${library}`;
+  return roundTrip(name, [`${line} encrypt in out.sealed`, `${line} decrypt out.sealed out`]);
+}
+
+/** The contests on a file `in` of `size` bytes, by the name that `--only` takes. */
+export function contests({ age, gpg, minisign }: Programs, size: number): Record<string, Contest> {
+  const withAge = (make: (seal: string, open: string) => Omit<Contender, "name">) =>
+    age
+      ? { ...make(`${age.command} -R peer.pub`, `${age.command} -d -i peer.key`), name: age.name }
+      : "age";
+  const ageToFile = (flags = "") =>
+    withAge((seal, open) =>
+      roundTrip("", [`${seal} ${flags} -o out.sealed in`, `${open} -o out out.sealed`])
+    );
+  return {
+    copy: {
+      name: "with cp",
+      steps: ["Copy"],
+      ours: [roundTrip("", ["cp in out"])],
+    },
+    files: {
+      name: "file to file",
+      steps: BOTH,
+      ours: [plain(""), toFile("age's format", "-R age.pub", "-i age.key")],
+      peer: ageToFile(),
+      target: 0.8,
+    },
+    pipes: {
+      name: "through pipes",
+      steps: BOTH,
+      ours: [
+        piped("", `${pq} encrypt -r key.pub`, `${pq} decrypt -i key`),
+        piped("age's format", `${pq} encrypt -R age.pub`, `${pq} decrypt -i age.key`),
+      ],
+      peer: withAge((seal, open) => piped("", seal, open)),
+      target: 1.3,
+    },
+    armor: {
+      name: "armored",
+      steps: BOTH,
+      ours: [toFile("", "-r key.pub -a", "-i key")],
+      peer: ageToFile("-a"),
+      target: 1,
+    },
+    signed: {
+      name: "",
+      steps: ["Sign and encrypt", "Decrypt and verify"],
+      ours: [signed("")],
+      peer: gpg
+        ? roundTrip(gpg, [
+          `${GPG} -z 0 -se -r Bench -o out.sealed in`,
+          `${GPG} -d -o out out.sealed`,
+        ])
+        : "gpg",
+      target: 0.5,
+    },
+    detached: {
+      name: "detached",
+      steps: ["Sign", "Verify"],
+      ours: [{
+        name: "",
+        steps: [`${pq} sign in -i key -o out.sig`, `${pq} verify in --sig out.sig --from key.pub`],
+        check: "test -s out.sig",
+      }],
+      peer: minisign
+        ? {
+          name: minisign,
+          steps: [
+            "minisign -Sm in -s minisign.key -x out.sig",
+            "minisign -Vm in -p minisign.pub -x out.sig",
+          ],
+          check: "test -s out.sig",
+        }
+        : "minisign",
+      target: 0.6,
+    },
+    streams: {
+      name: "Web Streams in a script",
+      steps: BOTH,
+      ours: [streams("", "pqseal")],
+      peer: streams("age-encryption", "age-encryption"),
+      target: 0.25,
+    },
+    small: {
+      name: "one file of 1 KiB",
+      steps: BOTH,
+      prepare: "head -c 1024 in > small",
+      ours: [plain("", "small")],
+      peer: { name: "an empty script", steps: [EMPTY_SCRIPT, EMPTY_SCRIPT], check: "" },
+      target: 1.8,
+      runs: 21,
+    },
+    many: {
+      name: "1,000 files of 4 KiB",
+      steps: BOTH,
+      prepare: "mkdir many; head -c 4096000 /dev/urandom | split -b 4096 -a 3 - many/",
+      ours: [{
+        name: "",
+        steps: [
+          `${pq} encrypt many/* -r key.pub --out-dir out.sealed`,
+          `${pq} decrypt out.sealed/* -i key --out-dir out`,
+        ],
+        check: "diff -r many out",
+      }],
+      peer: withAge((seal, open) => ({
+        steps: [
+          `mkdir out.sealed; for f in many/*; do ${seal} -o out.sealed/\${f#*/} $f; done`,
+          `mkdir out; for f in out.sealed/*; do ${open} -o out/\${f#*/} $f; done`,
+        ],
+        check: "diff -r many out",
+      })),
+      target: 1,
+    },
+    envelope: {
+      name: "an envelope of 100 MB",
+      steps: ["Pack", "Check and unpack"],
+      prepare: "head -c 100000000 /dev/urandom > payload",
+      ours: [roundTrip("", [
+        `${pq} envelope pack payload -o out.sealed`,
+        `${pq} envelope unpack out.sealed -o out`,
+      ], "payload")],
+      bytes: 1e8,
+    },
+    qcrypto: { name: "qcrypto's format", steps: BOTH, ours: [qcrypto("")], bytes: size, runs: 1 },
+  };
+}
+
+/** What syncing adds, and whether memory stays flat. These run once, on a disk. */
+export function diskContests(size: number): Record<string, Contest> {
+  return {
+    disk: {
+      name: "to a disk, synced",
+      steps: BOTH,
+      prepare: `head -c ${size} /dev/urandom > in`,
+      ours: [plain("")],
+      runs: 3,
+    },
+    large: {
+      name: "10 GiB on a disk",
+      steps: BOTH,
+      // A sparse file: the ciphers take as long over zeros.
+      prepare: "truncate -s 10G large",
+      ours: [plain("", "large"), signed("signed", "large"), qcrypto("qcrypto's format", "large")],
+      runs: 1,
+    },
+  };
+}

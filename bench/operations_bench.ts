@@ -1,0 +1,26 @@
+// `deno bench`: the operations that do not depend on a file's size, and armor.
+
+import { MIB } from "../formats/bytes.ts";
+import { armor, dearmor } from "../lib/entry/armor.ts";
+import { decrypt, encrypt, MasterKey, sign, verify } from "../mod.ts";
+
+const data = new Uint8Array(64);
+
+for (const suite of ["standard", "high"] as const) {
+  const key = await MasterKey.generate({ suite }), to = [key.publicKey];
+  const sealed = await encrypt(data, { to }), signature = await sign(data, { signer: key });
+  const operations = {
+    "generate a key": () => MasterKey.generate({ suite }),
+    "encapsulate (encrypt 64 bytes)": () => encrypt(data, { to }),
+    "decapsulate (decrypt 64 bytes)": () => decrypt(sealed, { keys: [key] }),
+    "sign": () => sign(data, { signer: key }),
+    "verify": () => verify(signature, { data, from: to }),
+  };
+  for (const [name, run] of Object.entries(operations)) {
+    Deno.bench(`${name}, ${suite}`, async () => void await run());
+  }
+}
+
+const bytes = new Uint8Array(MIB), text = armor("BENCH", bytes);
+Deno.bench("armor 1 MiB", () => void armor("BENCH", bytes));
+Deno.bench("dearmor 1 MiB", () => void dearmor(text));
