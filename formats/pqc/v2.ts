@@ -88,7 +88,7 @@ export function metadataToJson(metadata: Metadata): Uint8Array {
 }
 
 /** Forgives just what the Rust crate forgives. */
-function metadataFromJson(json: Uint8Array): Metadata {
+export function metadataFromJson(json: Uint8Array): Metadata {
   const root = asObject(parseJson(json));
   if (!root) throw new PqsealError("malformed", "the metadata is not a JSON object");
   const [kem, signature, encryption, compression] = [

@@ -80,6 +80,22 @@ const flags = {
   },
   "yes": { short: "y", help: "Do not ask for confirmation" },
   "label": { value: "LABEL", help: "The words after BEGIN" },
+  "algorithm": { value: "ID", help: "The envelope's id, by name or number (default: hybrid)" },
+  "encoding": {
+    value: "ENCODING",
+    choices: ["v2", "v1-bincode", "v1-go"],
+    help: "The envelope's layout (default: v2)",
+  },
+  "flag": {
+    value: "FLAG",
+    choices: ["compression", "streaming", "additional-auth", "experimental"],
+    repeats: true,
+    help: "Set this flag of the envelope",
+  },
+  "iv": { value: "HEX", help: "The payload's IV (default: 12 zero bytes)" },
+  "tag": { value: "HEX", help: "The payload's tag (default: none)" },
+  "custom": { value: "NAME=TEXT", repeats: true, help: "Add an entry to the metadata" },
+  "metadata": { value: "FILE", help: "All the metadata, as v2's JSON; for v1-go, any bytes" },
   "quiet": { short: "q", help: "Print only warnings and errors" },
   "help": { short: "h", help: "Show this help" },
 } as const;

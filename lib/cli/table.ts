@@ -255,8 +255,8 @@ export const COMMANDS: readonly Command[] = [
     name: "envelope pack",
     operands: "[FILE]",
     summary: "Put a file in a PQC Binary Format envelope, which does not encrypt it",
-    flags: [...OUTPUT],
-    examples: ["envelope pack report.pdf -o report.pqc"],
+    flags: ["algorithm", "encoding", "flag", "iv", "tag", "custom", "metadata", ...OUTPUT],
+    examples: ["envelope pack report.pdf -o report.pqc --custom origin=backup"],
     load: async () => (await import("./commands/envelope.ts")).pack,
   },
   {

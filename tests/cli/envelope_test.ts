@@ -65,3 +65,33 @@ Deno.test("encrypt --format pqc makes an envelope that decrypt opens, and no oth
   session.write("other.pqc", await pack(data, plain));
   await session.fails("decrypt other.pqc", /no encryption.*pqseal envelope unpack/);
 });
+
+Deno.test("envelope pack writes the fields that its flags give", async () => {
+  using session = new Session();
+  session.write("a", "hello");
+  const packed = async (flags) => await unpack((await session.ok(`envelope pack a ${flags}`)).data);
+  const { encoding, algorithm, flags, metadata } = await packed(
+    "--encoding v1-bincode --algorithm ML-KEM-1024 --flag streaming --flag additional-auth " +
+      "--iv 01aB --tag ff --custom a=b=c",
+  );
+  assert.deepEqual([encoding, algorithm, flags], ["v1-bincode", 0x0202, 0x06]);
+  assert.deepEqual([...metadata.encryption.iv, ...metadata.encryption.tag], [0x01, 0xab, 0xff]);
+  assert.deepEqual(metadata.custom, new Map([["a", bytes("b=c")]]));
+
+  session.write(
+    "m",
+    '\ufeff{"encryption_params":{"iv":"AQ==","tag":""},"compression_params":{"level":3}}',
+  );
+  assert.equal((await packed("--metadata m")).metadata.compression.level, 3);
+  const go = await packed("--metadata m --encoding v1-go --algorithm 0x73cd");
+  assert.deepEqual([go.algorithm, go.metadata], [0x73cd, session.read("m")]);
+  for (
+    const [flags, message] of [
+      ["--algorithm rot13", /no algorithm named/],
+      ["--iv abc", /must be hex/],
+      ["--iv=", /IV is empty/],
+      ["--custom a", /NAME=TEXT/],
+      ["--metadata m --iv 00", /cannot go with/],
+    ]
+  ) await session.fails(`envelope pack a -o b ${flags}`, message, { code: 2 });
+});

@@ -1,4 +1,16 @@
-import { EMPTY } from "../../../formats/bytes.ts";
+import { fromHex, utf8 } from "../../../formats/bytes.ts";
+import { PqsealError } from "../../../formats/error.ts";
+import {
+  type Encoding,
+  type Envelope,
+  FLAGS,
+  type Metadata,
+  validate,
+} from "../../../formats/pqc/envelope.ts";
+import { metadataFromJson } from "../../../formats/pqc/v2.ts";
+import { collect } from "../../../formats/reader.ts";
+import { decodeText } from "../../../formats/text.ts";
+import { MAX_DOCUMENT } from "../../detect.ts";
 import { beginUnpacking, envelopeOf } from "../../envelope.ts";
 import { checkUnchanged, type Input } from "../../fs/input.ts";
 import type { Output } from "../../fs/output.ts";
@@ -6,17 +18,16 @@ import { withSpool } from "../../fs/spool.ts";
 import { frame } from "../../schemes/pqc/frame.ts";
 import type { Hold } from "../../stream/hold.ts";
 import type { Args } from "../args.ts";
-import { doing } from "../failure.ts";
+import { doing, UsageError } from "../failure.ts";
 import { type Destination, inputName, outputName, withInput, withOutput } from "../io.ts";
 import { say } from "../messages.ts";
 
 /** The format demands an id and an IV even for a payload that was never encrypted. */
 const DEFAULT_ALGORITHM = "hybrid";
-const DEFAULT_ENCRYPTION = { iv: new Uint8Array(12), tag: EMPTY };
+const DEFAULT_IV = "00".repeat(12);
 
 export async function pack(args: Args): Promise<void> {
-  const metadata = { encryption: DEFAULT_ENCRYPTION };
-  const envelope = envelopeOf({ algorithm: DEFAULT_ALGORITHM, metadata });
+  const envelope = await envelopeFrom(args);
   await transfer(args, "pack", { content: "binary" }, async ({ reader, regular }, output, hold) => {
     await output.write(frame(envelope, reader, reader.size, hold));
     if (regular && reader.size !== undefined) checkUnchanged(regular);
@@ -31,6 +42,48 @@ export function unpack(args: Args): Promise<void> {
     const { envelope, provisional } = await beginUnpacking(reader);
     await output.write(output.staged ? provisional : (await hold(provisional)).read());
     return `it is a ${envelope.encoding} envelope, and its checksum holds`;
+  });
+}
+
+async function envelopeFrom(args: Args): Promise<Envelope> {
+  args.exclude("metadata", "iv", "tag", "custom");
+  const encoding = args.one("encoding") as Encoding | undefined, path = args.one("metadata");
+  const id = args.one("algorithm") ?? DEFAULT_ALGORITHM;
+  const algorithm = /^(0x[0-9a-f]+|\d+)$/i.test(id) ? Number(id) : id;
+  const bitOf = (name: string): number => FLAGS[name.replace("-a", "A") as keyof typeof FLAGS];
+  const flags = args.all("flag").reduce((bits, name) => bits | bitOf(name), 0);
+  const metadata = path === undefined ? metadataFrom(args) : await readMetadata(path, encoding);
+  try {
+    const envelope = envelopeOf({ encoding, algorithm, flags, metadata });
+    validate(envelope);
+    return envelope;
+  } catch (error) {
+    throw error instanceof PqsealError ? new UsageError(error.message) : error;
+  }
+}
+
+function metadataFrom(args: Args): Metadata {
+  function hex(name: "iv" | "tag", fallback: string): Uint8Array {
+    const text = args.one(name) ?? fallback;
+    if (/^([0-9a-f]{2})*$/i.test(text)) return fromHex(text);
+    throw new UsageError(`--${name} must be hex, two digits for each byte`);
+  }
+  const custom = new Map<string, Uint8Array>();
+  for (const entry of args.all("custom")) {
+    const [, name, text] = /^([^=]*)=(.*)$/s.exec(entry) ?? [];
+    if (name === undefined) throw new UsageError("--custom takes NAME=TEXT");
+    if (custom.has(name)) throw new UsageError(`--custom gives ${name} twice`);
+    custom.set(name, utf8(text));
+  }
+  return { encryption: { iv: hex("iv", DEFAULT_IV), tag: hex("tag", "") }, custom };
+}
+
+function readMetadata(path: string, encoding?: Encoding): Promise<Metadata | Uint8Array> {
+  return doing(`cannot read ${inputName(path)}`, async () => {
+    const bytes = await withInput(path, ({ reader }) => collect(reader, MAX_DOCUMENT, "it"), {
+      role: "the metadata",
+    });
+    return encoding === "v1-go" ? bytes : metadataFromJson(utf8(decodeText(bytes)));
   });
 }
 
