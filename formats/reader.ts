@@ -15,6 +15,7 @@ export class ByteReader implements Source {
   /** The input's whole length, if it is known beforehand. */
   readonly size?: number;
   readonly #pieces: AsyncIterator<Uint8Array, unknown, number>;
+  readonly #stream?: ReadableStream<Uint8Array>;
   /** Unread bytes that `peek` gathered. They come before `#lent`. */
   #gathered = EMPTY;
   #lent = EMPTY;
@@ -25,6 +26,7 @@ export class ByteReader implements Source {
   constructor(data: Data, size?: number) {
     this.size = data instanceof Uint8Array ? data.length : size;
     this.#pieces = piecesOf(data)[Symbol.asyncIterator]();
+    if (data instanceof ReadableStream) this.#stream = data;
   }
 
   /** How many bytes have been consumed. */
@@ -91,6 +93,8 @@ export class ByteReader implements Source {
   /** Lets go of the input. A stream that has not ended is cancelled. */
   async close(): Promise<void> {
     await this.#pieces.return?.();
+    // A generator that never started does not run its `finally`.
+    await this.#stream?.cancel().catch(() => {});
   }
 
   async #refill(wanted: number): Promise<boolean> {
