@@ -1,30 +1,35 @@
 // What each thread does on the parallel path: claim the next batch of a file, read it, work on it
 // and write it, all by offset. No bulk data passes between threads, and no batch is done twice.
 
+import { KIB } from "../../formats/bytes.ts";
+import { createHasher } from "../crypto/hash.ts";
 import { ChunkCipher } from "../stream/chunk_cipher.ts";
 import { unitsPerBatch } from "../stream/chunks.ts";
+import { DIGEST_PIECE, DIGEST_SIZE } from "../stream/digest.ts";
 import { type ChunkPlan, chunkSizeOf, chunksToOpen, chunksToSeal } from "../stream/plan.ts";
 import { changed, readAt } from "./input.ts";
 import { writeAt } from "./output.ts";
 
-/** One of the two files, and the offset of its first chunk or piece. */
+/** A file, and the offset of its first chunk or piece. */
 export interface Place {
   readonly path: string;
   readonly identity: string;
   readonly start: number;
 }
 
+export type Work =
+  | { readonly kind: "seal" | "open"; readonly plan: ChunkPlan; readonly output: Place }
+  /** Each piece's digest goes to its place in `digests`, which all threads share. */
+  | { readonly kind: "hash"; readonly digests: Uint8Array; readonly output?: undefined };
+
 /** It is plain data, to be sent to workers. */
-export interface Job {
-  readonly direction: "seal" | "open";
-  readonly plan: ChunkPlan;
+export type Job = Work & {
   readonly input: Place;
-  readonly output: Place;
   /** The input's length from its `start`. */
   readonly size: number;
   /** Shared by all threads. */
   readonly counters: Int32Array;
-}
+};
 
 /** Places in `counters`. After them comes a flag for each worker, set before its first claim. */
 export const CLAIMED = 0, DONE = 1, STOPPED = 2, FIRST_WORKER = 3;
@@ -34,44 +39,39 @@ export interface Failure {
   readonly error: unknown;
 }
 
-export interface Layout {
-  readonly chunks: number;
-  readonly perBatch: number;
-  readonly batches: number;
-  /** The bytes that a full batch reads and writes. */
-  readonly readSize: number;
-  readonly writeSize: number;
-}
+/** Small enough to be still in the processor's cache when it is hashed. */
+const HASH_READ = 256 * KIB;
 
-export function layoutOf({ direction, plan, size }: Omit<Job, "counters">): Layout {
-  const chunks = direction === "seal" ? chunksToSeal(plan, size) : chunksToOpen(plan, size);
-  const perBatch = unitsPerBatch(plan.pieceSize);
-  const [plain, sealed] = [perBatch * plan.pieceSize, perBatch * chunkSizeOf(plan)];
-  const [readSize, writeSize] = direction === "seal" ? [plain, sealed] : [sealed, plain];
-  return { chunks, perBatch, batches: Math.ceil(chunks / perBatch), readSize, writeSize };
+/** How many batches there are, and how much of the input a full one covers. */
+export function layoutOf(job: Job): { batches: number; readSize: number } {
+  if (job.kind === "hash") {
+    return { batches: Math.ceil(job.size / DIGEST_PIECE), readSize: DIGEST_PIECE };
+  }
+  const { kind, plan, size } = job, perBatch = unitsPerBatch(plan.pieceSize);
+  const chunks = kind === "seal" ? chunksToSeal(plan, size) : chunksToOpen(plan, size);
+  const unit = kind === "seal" ? plan.pieceSize : chunkSizeOf(plan);
+  return { batches: Math.ceil(chunks / perBatch), readSize: perBatch * unit };
 }
 
 /** Works until no batch is left or one fails. `pause` is awaited between batches. */
 export async function workThrough(
   job: Job,
   input: Deno.FsFile,
-  output: Deno.FsFile,
+  output?: Deno.FsFile,
   pause?: () => Promise<void> | undefined,
 ): Promise<Failure | undefined> {
-  const { counters } = job;
-  const { chunks, perBatch, batches, readSize, writeSize } = layoutOf(job);
-  const cipher = await ChunkCipher.create(job.plan);
-  const buffer = new Uint8Array(readSize), out = new Uint8Array(perBatch * cipher.chunkSize);
+  const { counters } = job, { batches } = layoutOf(job);
+  const read = (offset: number, buffer: Uint8Array): Uint8Array => {
+    const data = buffer.subarray(0, job.size - offset);
+    if (!readAt(input, job.input.start + offset, data)) throw changed();
+    return data;
+  };
+  const step = job.kind === "hash" ? hashStep(job, read) : await chunkStep(job, read, output!);
   while (!Atomics.load(counters, STOPPED)) {
     const batch = Atomics.add(counters, CLAIMED, 1);
     if (batch >= batches) return;
     try {
-      const data = buffer.subarray(0, job.size - batch * readSize);
-      if (!readAt(input, job.input.start + batch * readSize, data)) throw changed();
-      const length = job.direction === "seal"
-        ? cipher.sealRun(batch * perBatch, data, batch === batches - 1, out)
-        : cipher.openRun(batch * perBatch, data, chunks, out);
-      writeAt(output, job.output.start + batch * writeSize, out.subarray(0, length));
+      step(batch);
       Atomics.add(counters, DONE, 1);
       await pause?.();
     } catch (error) {
@@ -79,4 +79,36 @@ export async function workThrough(
       return { batch, error };
     }
   }
+}
+
+/** Fills `buffer` from `offset`, or as much of it as the input's stated size leaves. */
+type Read = (offset: number, buffer: Uint8Array) => Uint8Array;
+
+async function chunkStep(
+  job: Exclude<Job, { kind: "hash" }>,
+  read: Read,
+  output: Deno.FsFile,
+): Promise<(batch: number) => void> {
+  const { kind, plan, size } = job, { batches, readSize } = layoutOf(job);
+  const cipher = await ChunkCipher.create(plan);
+  const perBatch = unitsPerBatch(plan.pieceSize);
+  const writeSize = perBatch * (kind === "seal" ? cipher.chunkSize : plan.pieceSize);
+  const buffer = new Uint8Array(readSize), out = new Uint8Array(perBatch * cipher.chunkSize);
+  return (batch) => {
+    const data = read(batch * readSize, buffer);
+    const length = kind === "seal"
+      ? cipher.sealRun(batch * perBatch, data, batch === batches - 1, out)
+      : cipher.openRun(batch * perBatch, data, chunksToOpen(plan, size), out);
+    writeAt(output, job.output.start + batch * writeSize, out.subarray(0, length));
+  };
+}
+
+function hashStep(job: Extract<Job, { kind: "hash" }>, read: Read): (batch: number) => void {
+  const buffer = new Uint8Array(HASH_READ);
+  return (batch) => {
+    const hasher = createHasher("sha512");
+    const end = Math.min((batch + 1) * DIGEST_PIECE, job.size);
+    for (let at = batch * DIGEST_PIECE; at < end; at += HASH_READ) hasher.update(read(at, buffer));
+    job.digests.set(hasher.digest(), batch * DIGEST_SIZE);
+  };
 }

@@ -1,6 +1,7 @@
 import { KIB, MIB } from "../../formats/bytes.ts";
 import { PqsealError } from "../../formats/error.ts";
 import { ByteReader } from "../../formats/reader.ts";
+import { HashableReader } from "../stream/digest.ts";
 import { identityOf } from "./paths.ts";
 
 /** How to follow and stop long work. */
@@ -34,13 +35,17 @@ export async function openInput(path: string, watch: Watch = {}): Promise<Input>
   try {
     const info = file.statSync();
     if (info.isDirectory) throw new PqsealError("malformed", "it is a folder, not a file");
-    const size = info.isFile && info.size >= RELIABLE_SIZE ? info.size : undefined;
     const readSize = info.isFile ? Math.min(info.size + 4 * KIB, READ_SIZE) : READ_SIZE;
-    return {
-      reader: new ByteReader(readAhead(file, readSize, watch), size),
-      regular: info.isFile ? { path, file, info, identity: identityOf(path, info) } : undefined,
-      close: () => file.close(),
-    };
+    const source = readAhead(file, readSize, watch);
+    const regular = info.isFile
+      ? { path, file, info, identity: identityOf(path, info) }
+      : undefined;
+    const reader = regular && info.size >= RELIABLE_SIZE
+      ? new HashableReader(source, info.size, async () => {
+        return await (await import("./parallel.ts")).hashParallel(regular, watch);
+      })
+      : new ByteReader(source);
+    return { reader, regular, close: () => file.close() };
   } catch (error) {
     file.close();
     throw error;

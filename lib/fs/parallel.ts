@@ -1,8 +1,9 @@
-// Seals or opens a regular file on several threads. This one works too, so if no worker can start
-// the job is only slower.
+// Seals, opens or hashes a regular file on several threads. This one works too, so if no worker can
+// start the job is only slower.
 
 import { MIB } from "../../formats/bytes.ts";
 import { type ErrorCode, PqsealError } from "../../formats/error.ts";
+import { DIGEST_PIECE, DIGEST_SIZE } from "../stream/digest.ts";
 import type { ChunkPlan } from "../stream/plan.ts";
 import {
   DONE,
@@ -11,9 +12,10 @@ import {
   type Job,
   layoutOf,
   STOPPED,
+  type Work,
   workThrough,
 } from "./batches.ts";
-import { changed, checkUnchanged, readAt, type RegularFile, type Watch } from "./input.ts";
+import { changed, checkUnchanged, readAt, type RegularFile, reopen, type Watch } from "./input.ts";
 import { identityOf } from "./paths.ts";
 
 /** How many threads to use, and how to follow and stop them. */
@@ -39,25 +41,37 @@ export function checkJobs(jobs?: number): number {
   throw new PqsealError("limit", `the number of jobs must be from 1 to ${MAX_JOBS}`);
 }
 
-export async function runParallel(
-  direction: Job["direction"],
+/** Seals or opens the chunks of `input` into `output`. */
+export function runParallel(
+  kind: "seal" | "open",
   plan: ChunkPlan,
   input: RegularFile & { readonly start: number },
-  output: { readonly path: string; readonly file: Deno.FsFile; readonly start: number },
+  { path, file, start }: { path: string; file: Deno.FsFile; start: number },
+  options: WorkOptions,
+): Promise<void> {
+  const output = { path, start, identity: identityOf(path, file.statSync()) };
+  return share({ kind, plan, output }, input, file, options);
+}
+
+/** The digests of a file's pieces, joined. */
+export async function hashParallel(input: RegularFile, options: WorkOptions): Promise<Uint8Array> {
+  const pieces = Math.ceil(input.info.size / DIGEST_PIECE);
+  const digests = new Uint8Array(new SharedArrayBuffer(pieces * DIGEST_SIZE));
+  using file = reopen(input, { read: true });
+  await share({ kind: "hash", digests }, { ...input, file, start: 0 }, undefined, options);
+  return digests.slice();
+}
+
+async function share(
+  work: Work,
+  input: RegularFile & { readonly start: number },
+  output: Deno.FsFile | undefined,
   { jobs, onProgress, signal }: WorkOptions,
 ): Promise<void> {
-  const size = input.info.size - input.start;
-  const count = Math.min(checkJobs(jobs) - 1, Math.floor(input.info.size / BYTES_PER_THREAD));
+  const { path, identity, start, info } = input, size = info.size - start;
+  const count = Math.min(checkJobs(jobs) - 1, Math.floor(info.size / BYTES_PER_THREAD));
   const counters = new Int32Array(new SharedArrayBuffer(4 * (FIRST_WORKER + count)));
-  const identity = identityOf(output.path, output.file.statSync());
-  const job: Job = {
-    direction,
-    plan,
-    input: { path: input.path, identity: input.identity, start: input.start },
-    output: { path: output.path, identity, start: output.start },
-    size,
-    counters,
-  };
+  const job: Job = { ...work, input: { path, identity, start }, size, counters };
   const { batches, readSize } = layoutOf(job);
   const workers = Array.from({ length: count }, (_, number) => startWorker(job, number));
 
@@ -70,7 +84,7 @@ export async function runParallel(
   }
 
   try {
-    const own = await workThrough(job, input.file, output.file, () => {
+    const own = await workThrough(job, input.file, output, () => {
       return performance.now() - paused > PAUSE_EVERY ? pause() : undefined;
     });
     // A worker whose flag is not set by now will find nothing to claim.

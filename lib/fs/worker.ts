@@ -14,7 +14,7 @@ scope.onmessage = async ({ data: { job, number } }) => {
   let failure;
   {
     using input = reopen(job.input, { read: true });
-    using output = reopen(job.output, { write: true });
+    using output = job.output && reopen(job.output, { write: true });
     Atomics.store(job.counters, FIRST_WORKER + number, 1);
     failure = await workThrough(job, input, output);
   }

@@ -1,6 +1,6 @@
 import { MIB, showSize } from "../../formats/bytes.ts";
 import { PqsealError } from "../../formats/error.ts";
-import { ByteReader, collect, type Source } from "../../formats/reader.ts";
+import type { Source } from "../../formats/reader.ts";
 
 /** Data that was taken in whole, and can be read any number of times. */
 export interface Held {
@@ -18,7 +18,8 @@ export const DEFAULT_HOLD_LIMIT = 256 * MIB;
 
 /** The hold that needs no file system. */
 export function holdInMemory(limit: number = DEFAULT_HOLD_LIMIT): Hold {
-  async function* limited(source: Source): AsyncGenerator<Uint8Array> {
+  return async (source) => {
+    const parts: Uint8Array[] = [];
     let size = 0;
     for await (const part of source) {
       if ((size += part.length) > limit) {
@@ -28,11 +29,13 @@ export function holdInMemory(limit: number = DEFAULT_HOLD_LIMIT): Hold {
             `holdLimit of ${showSize(limit)}; raise it, or use the file functions`,
         );
       }
-      yield part;
+      parts.push(part.slice());
     }
-  }
-  return async (source) => {
-    const bytes = await collect(limited(source));
-    return { size: bytes.length, read: () => new ByteReader(bytes) };
+    return {
+      size,
+      async *read() {
+        yield* parts;
+      },
+    };
   };
 }
