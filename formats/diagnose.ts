@@ -13,6 +13,8 @@ const STRANGERS: readonly (readonly [RegExp, string])[] = [
     /(^|\s)(ssh-(ed25519|rsa|dss)|ecdsa-sha2-\S+) |-----BEGIN OPENSSH /,
     "it is an SSH key, and SSH keys are not supported",
   ],
+  // deno-lint-ignore no-control-regex
+  [/^PQC[\x02-\x08]/, "it is from a newer version of the PQC Binary Format; use a newer pqseal"],
   [/^Salted__/, "it was made by openssl enc; use openssl for it"],
   [/^untrusted comment: /, "it is a minisign or signify file; use that tool for it"],
 ];
@@ -23,28 +25,32 @@ export function looksLikeText(head: Uint8Array): boolean {
   return !/[\x00-\x08\x0e-\x19\x1c-\x1f]/.test(decodeText(head));
 }
 
-/**
- * The error for input that no format claims. `expected` is what was wanted, as in "a public key",
- * and `isKnown` tells the start of a binary file of ours.
- */
-export function explainUnknown(
-  head: Uint8Array,
-  expected: string,
-  isKnown: (head: Uint8Array) => boolean,
-): PqsealError {
+/** Tells the start of a binary file in one of our formats. */
+type IsKnown = (head: Uint8Array) => boolean;
+
+/** The error for input that no format claims. `expected` is what was wanted, as in "a public key". */
+export function explainUnknown(head: Uint8Array, expected: string, isKnown: IsKnown): PqsealError {
   if (head.length === 0) return new PqsealError("truncated", `it is empty, not ${expected}`);
+  return recognise(head, isKnown) ??
+    new PqsealError("malformed", `it is not ${expected} in any format that pqseal knows`);
+}
+
+/** The error for another tool's file, or for one of ours that was rewritten as text. */
+export function recognise(head: Uint8Array, isKnown: IsKnown): PqsealError | undefined {
   const text = decodeText(head);
   const marked = encodingOf(head) !== "utf-8" || startsWith(head, "\xef\xbb\xbf");
   if (marked && isKnown(utf8(text))) return new PqsealError("malformed", REWRITTEN);
   const stranger = isOpenPgpMessage(head)
     ? STRANGERS[0]
     : STRANGERS.find(([pattern]) => pattern.test(text));
-  if (stranger) return new PqsealError("unsupported", stranger[1]);
-  return new PqsealError("malformed", `it is not ${expected} in any format that pqseal knows`);
+  return stranger && new PqsealError("unsupported", stranger[1]);
 }
 
-/** What happened to a binary file that failed to open, if a sample of it shows. */
-export function explainDamage(sample: Uint8Array): string | undefined {
+/**
+ * What happened to a binary file that failed to open, if a sample of it shows. Random bytes hold a
+ * CR LF now and then, so it takes `leastPairs` of them.
+ */
+export function explainDamage(sample: Uint8Array, leastPairs = 1): string | undefined {
   let lineFeeds = 0, pairs = 0, replacements = 0;
   for (let i = 0; i < sample.length; i++) {
     if (sample[i] === 0x0a) lineFeeds++;
@@ -52,7 +58,7 @@ export function explainDamage(sample: Uint8Array): string | undefined {
     if (sample[i] === 0xef && sample[i + 1] === 0xbf && sample[i + 2] === 0xbd) replacements++;
   }
   if (replacements > 3) return REWRITTEN;
-  if (pairs > 0 && pairs === lineFeeds) {
+  if (pairs >= leastPairs && pairs === lineFeeds) {
     return "its line feeds were changed to CR LF, as a text-mode transfer does; " +
       "copy it again in binary mode";
   }

@@ -66,6 +66,9 @@ export class DearmorStream implements TransformStream<Uint8Array, Uint8Array> {
 }
 
 export async function* dearmored(input: ByteReader, label?: string): AsyncGenerator<Uint8Array> {
+  if ((await input.front()).length === 0) {
+    throw new PqsealError("truncated", "it is empty, and holds no armored block");
+  }
   const block = await decodeStream(input, accepting(label));
   if (block.label === undefined) throw noBlock(label);
   yield* block.content;

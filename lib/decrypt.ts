@@ -1,5 +1,5 @@
 import { explainDamage } from "../formats/diagnose.ts";
-import { hasCode, PqsealError } from "../formats/error.ts";
+import { PqsealError } from "../formats/error.ts";
 import { ByteReader, collect } from "../formats/reader.ts";
 import { findMessage, SAMPLE } from "./detect.ts";
 import type { Decrypted, DecryptOptions } from "./schemes/options.ts";
@@ -73,6 +73,8 @@ export type Opened = Opening & {
   readonly result: Decrypted;
   readonly input: ByteReader;
   readonly armored: boolean;
+  /** Adds to an error what seems to have happened to the file. */
+  explained(error: unknown): unknown;
 };
 
 /** Detects the format, finds the key and checks the header. */
@@ -83,14 +85,22 @@ export async function beginOpening(
 ): Promise<Opened> {
   const { row, input, armored } = await findMessage(file, options.repairArmor ?? false);
   const sample = (await input.front()).slice(0, SAMPLE);
+  const explained = (error: unknown): unknown => armored ? error : withCause(error, sample);
   try {
     const opening = await (await schemeOf(row)).open(input, options, hold);
-    return { ...opening, result: { ...opening.result, format: row.name }, input, armored };
+    const result = { ...opening.result, format: row.name };
+    return { ...opening, result, input, armored, explained };
   } catch (error) {
-    const cause = !armored && explainDamage(sample);
-    if (!cause || !hasCode(error, "malformed", "tampered", "truncated", "limit")) throw error;
-    throw new PqsealError(error.code, `${error.message}; it looks as if ${cause}`);
+    throw explained(error);
   }
+}
+
+function withCause(error: unknown, sample: Uint8Array): unknown {
+  if (!(error instanceof PqsealError)) return error;
+  // A sound file fails in the other ways too, so those take more evidence.
+  const damaged = ["malformed", "tampered", "truncated"].includes(error.code);
+  const cause = explainDamage(sample, damaged ? 1 : 3);
+  return cause ? new PqsealError(error.code, `${error.message}; it looks as if ${cause}`) : error;
 }
 
 /**
@@ -98,6 +108,10 @@ export async function beginOpening(
  * source has ended without an error.
  */
 export async function* plaintextOf(opened: Opened, hold?: Hold): AsyncGenerator<Uint8Array> {
-  if (!opened.provisional) yield* openChunks(opened.input, opened.plan);
-  else yield* hold ? (await hold(opened.provisional)).read() : opened.provisional;
+  try {
+    if (!opened.provisional) yield* openChunks(opened.input, opened.plan);
+    else yield* hold ? (await hold(opened.provisional)).read() : opened.provisional;
+  } catch (error) {
+    throw opened.explained(error);
+  }
 }

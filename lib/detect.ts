@@ -2,8 +2,8 @@
 
 import { decodeBlocks, decodeStream } from "../formats/armor/decode.ts";
 import { KIB, MIB, utf8 } from "../formats/bytes.ts";
-import { explainUnknown, looksLikeText } from "../formats/diagnose.ts";
-import { PqsealError } from "../formats/error.ts";
+import { explainUnknown, looksLikeText, recognise } from "../formats/diagnose.ts";
+import { hasCode, PqsealError } from "../formats/error.ts";
 import { ByteReader, collect, tooLarge } from "../formats/reader.ts";
 import { aKind, type Kind, SNIFF_LENGTH } from "../formats/signs.ts";
 import { decodeText } from "../formats/text.ts";
@@ -57,12 +57,19 @@ export async function findMessage(input: ByteReader, repairArmor = true): Promis
   const sample = (await (isText ? input.front() : input.peek(SAMPLE))).slice(0, SAMPLE);
   const block = isText && !binary
     ? await decodeStream(input, (label) => isMessage(byLabel(label)), strict(repairArmor))
+      .catch((error) => Promise.reject(hasCode(error, "limit") ? noArmor(sample, error) : error))
     : {};
   if (block.label !== undefined) {
     return { ...byLabel(block.label)!, input: new ByteReader(block.content), armored: true };
   }
   const other = binary ?? byLabel(block.skipped) ?? unarmored(sample).at(0);
   throw other ? wrongKind(other, "an encrypted file") : unknown(sample, "an encrypted file");
+}
+
+/** Text that long is seldom a preamble, so the limit alone would not name the cause. */
+function noArmor(sample: Uint8Array, { message }: PqsealError): PqsealError {
+  return recognise(sample, isKnown) ??
+    new PqsealError("limit", `it is not an encrypted file, or ${message}`);
 }
 
 function strict(repairArmor: boolean): string | undefined {
@@ -107,5 +114,9 @@ export function wrongKind({ row, kind }: Match, expected: string): PqsealError {
 }
 
 function unknown(sample: Uint8Array, expected: string): PqsealError {
-  return explainUnknown(sample, expected, (head) => sniff(head) !== undefined);
+  return explainUnknown(sample, expected, isKnown);
+}
+
+function isKnown(head: Uint8Array): boolean {
+  return sniff(head) !== undefined;
 }

@@ -122,5 +122,10 @@ function termsOf(certificate: Certificate): Details {
   const terms = certificate.kind === "validation"
     ? { expires: certificate.expires?.toISOString() ?? null }
     : { reason: certificate.reason };
-  return { name, email, created: created?.toISOString(), ...terms };
+  return {
+    name: name || undefined,
+    email: email || undefined,
+    created: created?.toISOString(),
+    ...terms,
+  };
 }

@@ -57,12 +57,12 @@ export class RangeReader {
   }
 
   /** The plaintext from `start` up to but not including `end`, or up to its end if that is sooner. */
-  async read(start = 0, end: number = this.size): Promise<Uint8Array> {
+  async read(start = 0, end: number = Infinity): Promise<Uint8Array> {
     return await collect(this.#pieces(start, end));
   }
 
   /** The same as {@link read}, in constant memory. */
-  stream(start = 0, end: number = this.size): ReadableStream<Uint8Array> {
+  stream(start = 0, end: number = Infinity): ReadableStream<Uint8Array> {
     return toReadable(this.#pieces(start, end));
   }
 }
@@ -73,6 +73,9 @@ export async function openRanges(file: RandomAccess | Blob, options: DecryptOpti
   pieces(start: number, end: number): AsyncGenerator<Uint8Array>;
 }> {
   const source = file instanceof Blob ? blobAccess(file) : file;
+  if (!Number.isSafeInteger(source.size) || source.size < 0) {
+    throw new RangeError("the source's size must be a whole number of bytes");
+  }
   const opened = await beginOpening(inOrder(source), options, () => Promise.reject(noRanges()));
   if (opened.armored || opened.provisional) throw noRanges();
   const { plan, result, input: { position: payloadStart } } = opened;

@@ -2,8 +2,11 @@
 
 import { KIB } from "../../formats/bytes.ts";
 import { quote } from "../../formats/text.ts";
+import { throughLinks } from "../fs/paths.ts";
 import { UsageError } from "./failure.ts";
 import { type Flag, type FlagName, FLAGS } from "./flags.ts";
+
+const MAY_BE_PATH = /^(FILE|OUT|SIG|DIR|WHO|KEY)$/;
 
 /** A parsed command line. */
 export class Args<Name extends string = FlagName> {
@@ -63,8 +66,13 @@ export function parseFlags<Name extends string>(
   function take(written: string, attached?: string): void {
     const [name, flag] = lookUp(written, flags);
     if (!flag.value && attached !== undefined) throw new UsageError(`${written} takes no value`);
-    const value = flag.value ? attached ?? queue.pop() : "";
+    let value = flag.value ? attached ?? queue.pop() : "";
     if (value === undefined) throw new UsageError(`${written} needs a value: ${flag.value}`);
+    if (MAY_BE_PATH.test(flag.value ?? "")) {
+      // An unset shell variable gives this, and joined to a name it would mean the root folder.
+      if (value === "") throw new UsageError(`${written} needs a value, and got an empty one`);
+      value = throughLinks(value);
+    }
     const earlier = values.get(name) ?? [];
     if (flag.value && !flag.repeats && earlier.length > 0) {
       throw new UsageError(`${written} was given twice`);
@@ -73,7 +81,7 @@ export function parseFlags<Name extends string>(
   }
 
   for (let word; (word = queue.pop()) !== undefined;) {
-    if (word === "--") return new Args(operands.concat(queue.reverse()), values);
+    if (word === "--") break;
     if (word.startsWith("--")) {
       const [, written, attached] = /^([^=]*)(?:=(.*))?$/s.exec(word)!;
       take(written, attached);
@@ -85,7 +93,7 @@ export function parseFlags<Name extends string>(
       }
     } else operands.push(word);
   }
-  return new Args(operands, values);
+  return new Args(operands.concat(queue.reverse()).map(throughLinks), values);
 }
 
 export function parseOwnFlags(words: readonly string[], names: readonly FlagName[]): Args {
@@ -116,6 +124,9 @@ function lookUp<Name extends string>(
 ): [Name, Flag] {
   for (const [name, flag] of flags) {
     if (written === `--${name}` || written === `-${flag.short}`) return [name, flag];
+  }
+  if (/^-{3}|\s/.test(written)) {
+    throw new UsageError("text was given in place of an option or a name; put it in a file");
   }
   const hint = written.startsWith("--")
     ? suggestion(written, [...flags.keys()].map((name) => `--${name}`))

@@ -1,8 +1,9 @@
 // Runs encrypt, decrypt or convert over its files. One file's failure does not stop the rest.
 
+import { findMessage } from "../detect.ts";
 import type { Input, Watch } from "../fs/input.ts";
 import type { Output } from "../fs/output.ts";
-import { identityOf, statOf } from "../fs/paths.ts";
+import { identityAt, identityOf, statOf } from "../fs/paths.ts";
 import type { Args } from "./args.ts";
 import { doing, Failure, UsageError } from "./failure.ts";
 import { protect } from "./guard.ts";
@@ -35,7 +36,10 @@ export interface Step<T> {
 export async function runBatch<T>(args: Args, work: Work, step: Step<T>): Promise<number> {
   const { tasks, skipped } = work;
   const files = tasks.map(({ input }) => regularFile(input));
-  for (const file of files) if (file) protect(file.identity, "the input");
+  for (const [i, { input }] of tasks.entries()) {
+    const identity = files[i]?.identity ?? (isStandard(input) ? undefined : identityAt(input));
+    if (identity) protect(identity, "the input");
+  }
   const toTerminal = tasks.some(({ output }) => output === "-") && Deno.stdout.isTerminal();
   const total = files.reduce((sum, file) => sum + (file?.size ?? NaN), 0);
   const progress = toTerminal ? () => {} : progressBar(total || undefined);
@@ -43,14 +47,23 @@ export async function runBatch<T>(args: Args, work: Work, step: Step<T>): Promis
   const written = new Set<string>();
   let before = 0, failed = 0;
 
-  function destinationOf(task: Task, identity?: string): Destination {
+  async function destinationOf(task: Task, identity?: string): Promise<Destination> {
     if (task.problem) throw task.problem;
-    if (statOf(task.input)?.isDirectory && !isStandard(task.input)) {
+    if (!isStandard(task.input) && statOf(task.input)?.isDirectory) {
       throw new Failure("it is a folder; use --recursive, or pack it with tar first");
     }
     if (task.output === undefined) {
-      if (!statOf(task.input)) throw new Failure("there is no such file");
+      // If it cannot be opened under any name, as a.gpg cannot, that is the thing to say.
+      if (Deno.statSync(task.input).isFile) {
+        await withInput(task.input, ({ reader }) => findMessage(reader));
+      }
       throw new Failure("its name has no extension to take off; name the output with -o");
+    }
+    if (step.inPlace && !mayReplace && identity && identity === identityAt(task.output)) {
+      throw new Failure(
+        "the output would have the same name; give another with -o or --out-dir, " +
+          "or this one with --force to replace the file",
+      );
     }
     const replaces = mayReplace ? identity : undefined;
     return { ...step.destination, path: task.output, force: args.has("force"), replaces };
@@ -59,7 +72,7 @@ export async function runBatch<T>(args: Args, work: Work, step: Step<T>): Promis
   async function run(task: Task, identity?: string): Promise<void> {
     const name = inputName(task.input);
     const watch = { onProgress: (done: number) => progress(before + done) };
-    const destination = destinationOf(task, identity);
+    const destination = await destinationOf(task, identity);
     makeFolders(task.folders ?? [], step.destination.secret);
     if (task.folders && statOf(destination.path, false)?.isSymlink) {
       throw new Failure(`the output ${destination.path} is a link, which is not followed`);
@@ -79,9 +92,9 @@ export async function runBatch<T>(args: Args, work: Work, step: Step<T>): Promis
 
   const failing = ({ input }: Task): string => `cannot ${step.verb} ${inputName(input)}`;
   if (tasks.length === 1) {
-    await doing(failing(tasks[0]), () => {
+    await doing(failing(tasks[0]), async () => {
       if (!isStandard(tasks[0].input)) Deno.statSync(tasks[0].input);
-      checkDestination(destinationOf(tasks[0], files[0]?.identity));
+      checkDestination(await destinationOf(tasks[0], files[0]?.identity));
     });
   }
   await step.prepare?.();

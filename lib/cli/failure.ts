@@ -22,12 +22,15 @@ export async function doing<T>(what: string, work: () => T | Promise<T>): Promis
     if (error instanceof UsageError || error instanceof Deno.errors.BrokenPipe) throw error;
     throw error instanceof PqsealError
       ? new PqsealError(error.code, `${what}: ${error.message}`)
-      : new Failure(`${what}: ${explain(error)}`);
+      : new Failure(`${what}: ${explain(error, what)}`);
   }
 }
 
-/** An error's cause and, where we know one, the way out. Never a stack trace. */
-export function explain(error: unknown): string {
+/**
+ * An error's cause and, where we know one, the way out. Never a stack trace. A path that `context`
+ * ends with is not repeated.
+ */
+export function explain(error: unknown, context = ""): string {
   if (!(error instanceof Error)) return String(error);
   const { message } = error;
   if (error instanceof PqsealError) return message + hint(error);
@@ -43,8 +46,10 @@ export function explain(error: unknown): string {
   // As in "Permission denied (os error 13): open 'a.pqs'".
   const [, words, path] = /^(.*?) \(os error \d+\)(?:: \w+ '(.*)')?/s.exec(message) ?? [];
   if (words === undefined) return message;
-  const plain = SYSTEM_WORDS.find(([pattern]) => pattern.test(words))?.[1] ?? words.toLowerCase();
-  return path === undefined ? plain : `${plain} (${path})`;
+  const plain = error instanceof Deno.errors.NotFound && path?.includes("\ufffd")
+    ? "its name is not UTF-8, so Deno cannot open it; rename it, or use standard input"
+    : SYSTEM_WORDS.find(([pattern]) => pattern.test(words))?.[1] ?? words.toLowerCase();
+  return path === undefined || context.endsWith(` ${path}`) ? plain : `${plain} (${path})`;
 }
 
 function hint({ code, message }: PqsealError): string {

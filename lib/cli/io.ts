@@ -7,9 +7,9 @@ import { printable } from "../../formats/text.ts";
 import { readDocument } from "../detect.ts";
 import { type Input, openInput, standardInput, type Watch } from "../fs/input.ts";
 import { checkTarget, type Output, streamOutput, type Target, writeTarget } from "../fs/output.ts";
-import { identityOf, statOf } from "../fs/paths.ts";
+import { identityAt } from "../fs/paths.ts";
 import { Failure, UsageError } from "./failure.ts";
-import { guardOutput, protect, protectedAs } from "./guard.ts";
+import { guardOutput, protect, protectStandardInput, standardOutputRole } from "./guard.ts";
 import { say } from "./messages.ts";
 
 /** Where and how to write. */
@@ -41,7 +41,7 @@ export function claimStandardInput(use: string): void {
   if (standardInputUse !== undefined && standardInputUse !== use) {
     throw new UsageError(`standard input cannot carry both ${standardInputUse} and ${use}`);
   }
-  standardInputUse = use;
+  protectStandardInput(standardInputUse = use);
 }
 
 /** Opens `path` for `use`, and keeps outputs off it. `role` says what it is, as in "a key". */
@@ -54,7 +54,7 @@ export async function withInput<T>(
     ? await takeStandardInput(role, watch)
     : await openInput(path, watch);
   try {
-    const identity = isStandard(path) ? redirected(0) : input.regular?.identity;
+    const identity = isStandard(path) ? undefined : input.regular?.identity ?? identityAt(path);
     if (identity) protect(identity, role);
     return await use(input);
   } finally {
@@ -73,8 +73,8 @@ export function checkDestination(destination: Destination): void {
   if (destination.content === "binary" && Deno.stdout.isTerminal()) {
     throw new Failure("binary output is not written to a terminal; use -o FILE, a pipe, or -a");
   }
-  const role = protectedAs(redirected(1));
-  if (role) throw new Failure(`standard output leads to ${role}`);
+  const role = standardOutputRole();
+  if (role) throw new Failure(`standard output leads to ${role} of this command`);
 }
 
 /** Lets `produce` write the destination. A file appears whole or not at all. */
@@ -96,7 +96,8 @@ export function writeOutput(destination: Destination, data: string | Uint8Array)
 
 /** Prints lines on standard output, escaped. */
 export function print(lines: readonly string[]): Promise<void> {
-  return writeOutput({ path: "-" }, lines.map((line) => `${printable(line)}\n`).join(""));
+  const text = lines.map((line) => `${printable(line)}\n`).join("");
+  return streamOutput(Deno.stdout).write(new ByteReader(utf8(text)));
 }
 
 export function printJson(value: unknown): Promise<void> {
@@ -119,16 +120,6 @@ async function takeStandardInput(role: string, watch: Watch): Promise<Input> {
   const end = Deno.build.os === "windows" ? "Ctrl-Z and Enter" : "Ctrl-D";
   say(`Type or paste ${role}, then press ${end} on an empty line.`);
   return { reader: new ByteReader(await collect(standardInput().reader)), close() {} };
-}
-
-/** The identity of the regular file behind a standard stream, where the system shows it. */
-function redirected(descriptor: 0 | 1): string | undefined {
-  try {
-    const path = `/dev/fd/${descriptor}`, info = statOf(path);
-    return info?.isFile ? identityOf(path, info) : undefined;
-  } catch {
-    return undefined;
-  }
 }
 
 /** Someone else's plaintext must not drive the terminal. */

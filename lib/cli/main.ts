@@ -67,6 +67,7 @@ async function withoutCommand(words: readonly string[]): Promise<number> {
 
 function checkOperands({ name, operands: usage = "" }: Command, given: readonly string[]): void {
   if (given.length === 0 && /^\w/.test(usage)) throw new UsageError(`${name} needs ${usage}`);
+  if (usage.includes("FILE") && given.includes("")) throw new UsageError("a file's name is empty");
   const most = usage.includes("...") ? Infinity : usage ? 1 : 0;
   // The extra words are not repeated: they may be those of a paper backup.
   if (given.length > most) {

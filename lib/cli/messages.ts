@@ -4,6 +4,9 @@ import { utf8 } from "../../formats/bytes.ts";
 import { printable } from "../../formats/text.ts";
 import { explain } from "./failure.ts";
 
+/** A key that was typed where a name belongs, and so would be repeated as one. */
+const SECRET = /AGE-SECRET-KEY-[\w-]{16,}|-----BEGIN [A-Z ]*KEY-----\s[\w\s+/=-]*/gi;
+
 let quiet = false;
 let statusShown = false;
 
@@ -20,7 +23,9 @@ export function warn(message: string): void {
 }
 
 export function complain(error: unknown): void {
-  writeError(`${paint("pqseal:", 31)} ${printable(explain(error))}\n`);
+  writeError(
+    `${paint("pqseal:", 31)} ${printable(explain(error).replace(SECRET, "(a secret key)"))}\n`,
+  );
 }
 
 /** Shows a line that the next status or message replaces. */

@@ -60,7 +60,7 @@ export function planWork(args: Args, naming: Naming): Work {
   }
 
   const tasks: Task[] = [], emptyFolders: string[][] = [];
-  const outInfo = outDir === undefined ? undefined : statOf(outDir);
+  const outFolder = outDir && folderIdentity(outDir);
   let skipped = 0;
 
   function walk(folder: string, mirror: string | undefined, folders: string[]): void {
@@ -74,9 +74,7 @@ export function planWork(args: Args, naming: Naming): Work {
     for (const { name, isFile, isDirectory, isSymlink } of entries) {
       const input = join(folder, name);
       if (isDirectory) {
-        if (outInfo && identityOf(outDir!, outInfo) === identityOf(input, Deno.statSync(input))) {
-          continue;
-        }
+        if (outFolder && outFolder === folderIdentity(input)) continue;
         const inner = mirror === undefined ? undefined : join(mirror, name);
         walk(input, inner, inner === undefined ? [] : [...folders, inner]);
         continue;
@@ -92,7 +90,7 @@ export function planWork(args: Args, naming: Naming): Work {
   }
 
   for (const input of inputs) {
-    if (args.has("recursive") && statOf(input)?.isDirectory) {
+    if (args.has("recursive") && folderIdentity(input)) {
       // Several trees in one place would run into each other, so each keeps its own name.
       const top = outDir !== undefined && inputs.length > 1
         ? [join(outDir, baseName(Deno.realPathSync(input)))]
@@ -104,4 +102,14 @@ export function planWork(args: Args, naming: Naming): Work {
     }
   }
   return { tasks, emptyFolders, skipped };
+}
+
+/** What cannot be looked at fails later, as one task, and so does not stop the others. */
+function folderIdentity(path: string): string | undefined {
+  try {
+    const info = statOf(path);
+    return info?.isDirectory ? identityOf(path, info) : undefined;
+  } catch {
+    return undefined;
+  }
 }

@@ -2,6 +2,7 @@ import type { Decrypted, DecryptOptions, EncryptOptions } from "../schemes/optio
 import { type Input, openInput } from "./input.ts";
 import { type Output, writeTarget } from "./output.ts";
 import type { WorkOptions } from "./parallel.ts";
+import { identityAt, throughLinks } from "./paths.ts";
 import { type ByteRange, decryptTo, encryptTo } from "./transfer.ts";
 
 /** How to write the output. */
@@ -38,9 +39,11 @@ async function between<T>(
   options: FileOptions & { readonly secret?: boolean },
   transfer: (input: Input, output: Output) => Promise<T>,
 ): Promise<T> {
+  [inputPath, path] = [inputPath, path].map(throughLinks);
   const input = await openInput(inputPath, options);
+  const own = input.regular?.identity ?? identityAt(inputPath);
   const guard = (identity: string): string | undefined =>
-    identity === input.regular?.identity ? "the input itself" : undefined;
+    identity === own ? "the input itself" : undefined;
   try {
     const { force, secret, signal } = options;
     return await writeTarget({ path, force, secret, guard }, async (output) => {

@@ -4,7 +4,7 @@ import { EMPTY, toHex } from "../../formats/bytes.ts";
 import { PqsealError } from "../../formats/error.ts";
 import { ByteReader, type Source } from "../../formats/reader.ts";
 import { randomBytes } from "../crypto/random.ts";
-import { folderOf, identityOf, isMissing, join, statOf } from "./paths.ts";
+import { folderOf, holdsData, identityOf, isMissing, join, namesFolder, statOf } from "./paths.ts";
 
 export interface Output {
   /** Present if nobody sees the data unless all goes well. Such a file can be written at offsets. */
@@ -40,11 +40,13 @@ export function streamOutput(sink: Sink): Output {
 /** Refuses a target that must not be written, and gives what is there now. */
 export function checkTarget({ path, force, guard }: Target): Deno.FileInfo | undefined {
   const existing = statOf(path) ?? statOf(path, false);
-  if (existing?.isDirectory) throw new Deno.errors.IsADirectory(`${path} is a folder, not a file`);
-  if (!existing || !(existing.isFile || existing.isSymlink)) return existing;
-  const guarded = existing.isFile && guard?.(identityOf(path, existing));
+  if (existing?.isDirectory || namesFolder(path)) {
+    throw new Deno.errors.IsADirectory(`${path} is a folder, not a file`);
+  }
+  if (!existing) return undefined;
+  const guarded = holdsData(existing) && guard?.(identityOf(path, existing));
   if (guarded) throw new PqsealError("unsupported", `the output ${path} is ${guarded}`);
-  if (!force) throw exists(path);
+  if (!force && (existing.isFile || existing.isSymlink)) throw exists(path);
   return existing;
 }
 
@@ -56,7 +58,9 @@ export async function writeTarget<T>(
   const existing = checkTarget(target);
   if (existing && !existing.isFile && !existing.isSymlink) {
     using device = await Deno.open(target.path, { write: true });
-    return await produce(streamOutput(device));
+    const result = await produce(streamOutput(device));
+    if (existing.isBlockDevice) await device.sync();
+    return result;
   }
   // A link keeps pointing at the file, and a replaced file becomes no more readable than it was.
   const final = existing?.isFile ? Deno.realPathSync(target.path) : target.path;
@@ -72,6 +76,8 @@ export async function writeTarget<T>(
     } finally {
       file.close();
     }
+    // A guarded file may have appeared, or been read as a key or passphrase, in the meantime.
+    checkTarget(target);
     if (target.force) Deno.renameSync(path, final);
     else publishNew(path, final);
     syncFolder(folderOf(final));

@@ -6,7 +6,7 @@ import { beginOpening, plaintextOf } from "../decrypt.ts";
 import { beginSealing, sealedFile } from "../encrypt.ts";
 import { openRanges, type RandomAccess } from "../range.ts";
 import type { Decrypted, DecryptOptions, EncryptOptions } from "../schemes/options.ts";
-import { checkUnchanged, type Input, readAt, type RegularFile, reopen } from "./input.ts";
+import { changed, checkUnchanged, type Input, readAt, type RegularFile, reopen } from "./input.ts";
 import { type Output, writeAt } from "./output.ts";
 import { BYTES_PER_THREAD, checkJobs, runParallel, type WorkOptions } from "./parallel.ts";
 import { withSpool } from "./spool.ts";
@@ -26,9 +26,10 @@ export function encryptTo(
 ): Promise<void> {
   return withSpool(async (hold) => {
     const file = largeFile(input, options);
-    const sealing = await beginSealing(input.reader, options, hold);
+    const plaintext = new ByteReader(uncut(input), input.reader.size);
+    const sealing = await beginSealing(plaintext, options, hold);
     if (sealing.file || !file || !output.staged) {
-      return await output.write(sealedFile(input.reader, sealing));
+      return await output.write(sealedFile(plaintext, sealing));
     }
     writeAt(output.staged.file, 0, sealing.header);
     const to = { ...output.staged, start: sealing.header.length };
@@ -51,7 +52,8 @@ export function decryptTo(
       // A handle of its own, since a read that runs ahead of the header may still be under way.
       using own = reopen(file, { read: true });
       const from = { ...file, file: own, start: opened.input.position };
-      await runParallel("open", opened.plan, from, { ...output.staged, start: 0 }, options);
+      await runParallel("open", opened.plan, from, { ...output.staged, start: 0 }, options)
+        .catch((error) => Promise.reject(opened.explained(error)));
     }
     return opened.result;
   });
@@ -109,6 +111,12 @@ async function decryptRange(
     }
   }());
   return result;
+}
+
+/** A file that shrinks would look like one that ended, and be sealed as if it were whole. */
+async function* uncut({ reader, regular }: Input): AsyncGenerator<Uint8Array> {
+  yield* reader;
+  if (regular && regular.file.statSync().size < regular.info.size) throw changed();
 }
 
 function largeFile({ regular }: Input, { jobs }: WorkOptions): RegularFile | undefined {

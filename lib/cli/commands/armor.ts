@@ -6,19 +6,24 @@ import { doing, UsageError } from "../failure.ts";
 import { type Destination, inputName, withInput, withOutput } from "../io.ts";
 
 export function armor(args: Args): Promise<void> {
-  const label = args.required("label");
-  try {
-    checkLabel(label);
-  } catch (error) {
-    throw new UsageError((error as Error).message);
-  }
+  const label = checked(args.required("label"));
   return filter(args, "armor", {}, (input) => encodeStream(label, input));
 }
 
 export function dearmor(args: Args): Promise<void> {
   // The block may be a secret key.
   const destination = { secret: true, content: "unknown" } as const;
-  return filter(args, "dearmor", destination, (input) => dearmored(input, args.one("label")));
+  const label = args.has("label") ? checked(args.required("label")) : undefined;
+  return filter(args, "dearmor", destination, (input) => dearmored(input, label));
+}
+
+function checked(label: string): string {
+  try {
+    checkLabel(label);
+    return label;
+  } catch (error) {
+    throw new UsageError((error as Error).message);
+  }
 }
 
 function filter(
