@@ -95,7 +95,6 @@ Deno.test("armor: content is never repaired", async () => {
       [block.replace("END TEST", "END BEST"), /ends as "BEST DATA"/],
       [block + block, /2 armored blocks|more than one/],
       ["hello", /no armored block/],
-      ["", /no armored block/],
     ]
   ) {
     await refuses(() => dearmor(input), "malformed", message);
@@ -106,6 +105,7 @@ Deno.test("armor: content is never repaired", async () => {
 });
 
 Deno.test("armor: a block cut anywhere is reported as cut", async () => {
+  await refuses(() => decoded(""), "truncated", /empty/);
   const block = armor(LABEL, sample(49)).trimEnd();
   for (let end = block.indexOf("\n"); end < block.length; end++) {
     await refuses(() => dearmor(block.slice(0, end)), "truncated");
