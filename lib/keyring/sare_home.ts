@@ -27,8 +27,8 @@ const INDEX = "saredb.json";
 const MAX_TIME = 253402300799;
 
 /**
- * All that the folder holds, or `undefined` if it is not SARE's. The key files count, and the index
- * only adds to them, so a lost index loses no key.
+ * All that the folder holds, or `undefined` if it is not SARE's. Every secret key file counts, listed
+ * or not, and so does every recipient's if the index is lost.
  */
 export async function readSareHome(folder: string): Promise<SareHome | undefined> {
   if (![INDEX, "private_keys", "recipients"].some((name) => statOf(join(folder, name)))) {
@@ -50,9 +50,9 @@ export async function readSareHome(folder: string): Promise<SareHome | undefined
   }
 
   const indexPath = join(folder, INDEX);
-  const index = await attempt(indexPath, () => readIndex(indexPath)) ?? {};
-  const pairs = members(index.key_associations);
-  const notes = Object.values(members(index.recipients)).map(members);
+  const index = await attempt(indexPath, () => readIndex(indexPath));
+  const pairs = members(index?.key_associations);
+  const notes = Object.values(members(index?.recipients)).map(members);
 
   const own = new Map<string, AnyPublicKey>();
   for (const path of await filesIn("public_keys")) {
@@ -68,7 +68,9 @@ export async function readSareHome(folder: string): Promise<SareHome | undefined
     home.secrets.push({ path, file, publicKey: paired ?? only });
   }
   const noteOf = new Map(notes.map((note) => [upper(note.fullchain_fingerprint), note]));
-  const recipientPaths = await filesIn("recipients");
+  // SARE's `recipient remove` leaves the file behind, and that key must not be trusted again.
+  const recipientPaths = (await filesIn("recipients"))
+    .filter((path) => !index || noteOf.has(idOf(path)));
   for (const path of recipientPaths) {
     const key = await attempt(path, () => readPublicKey(path));
     if (!key) continue;
@@ -83,7 +85,6 @@ export async function readSareHome(folder: string): Promise<SareHome | undefined
   }
 
   const found = new Set([...secretPaths, ...recipientPaths].map(idOf));
-  for (const { key } of home.recipients) found.add(key.fingerprint);
   for (const id of [...Object.keys(pairs), ...noteOf.keys()]) {
     if (found.has(upper(id))) continue;
     home.problems.push(printable(`${indexPath} lists ${id.slice(0, 64)}, whose file is missing`));
@@ -98,11 +99,14 @@ function pemFiles(folder: string): string[] {
     .map(({ name }) => join(folder, name)).sort();
 }
 
-async function readIndex(path: string): Promise<Members> {
-  if (!statOf(path)) return {};
+async function readIndex(path: string): Promise<Members | undefined> {
+  if (!statOf(path)) return undefined;
   const index = parseJson(await readFile(path, "SARE's index"));
   if (typeof index === "object" && index !== null) return index;
-  throw new PqsealError("malformed", "it is not a JSON object, so its comments are left out");
+  throw new PqsealError(
+    "malformed",
+    "it is not a JSON object, so comments are lost and removed recipients come back",
+  );
 }
 
 async function readSecretKey(path: string): Promise<Uint8Array> {

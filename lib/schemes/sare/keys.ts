@@ -33,7 +33,7 @@ export function masterKeyId(key: AnySecretKey): string {
 
 /**
  * The half of a SARE public key that verifies, for `from`. It exports as a `SARE SIGNATURE PUBLIC
- * KEY`. It has a fingerprint of its own and no certificates, so it never expires and is never revoked.
+ * KEY`. It has a fingerprint of its own and no certificates, so it shows no expiry or revocation.
  */
 export function signaturePublicKey(key: AnyPublicKey): AnyPublicKey {
   const keys = signingKeysOf(key);
@@ -43,7 +43,7 @@ export function signaturePublicKey(key: AnyPublicKey): AnyPublicKey {
 
 /**
  * The half of a SARE public key that encrypts, for `to`. It exports as a `SARE ENCRYPTION PUBLIC
- * KEY`. It has a fingerprint of its own and no certificates, so it never expires and is never revoked.
+ * KEY`. It has a fingerprint of its own and no certificates, so it shows no expiry or revocation.
  */
 export function encryptionPublicKey(key: AnyPublicKey): AnyPublicKey {
   return encryptionHalf(encryptionKeysOf(key));
