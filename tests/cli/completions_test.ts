@@ -1,0 +1,88 @@
+import assert from "node:assert/strict";
+import { COMMANDS, flagsOf } from "../../lib/cli/table.ts";
+import { text } from "../helpers.ts";
+import { hasPty, runInPty } from "../pty.ts";
+import { Session } from "./session.ts";
+
+/** What is typed before Tab, and the arguments that it must become. */
+const CASES = [
+  ["enc", "encrypt"],
+  ["--vers", "--version"],
+  ["key gen", "key generate"],
+  ["-q revocation li", "-q revocation list"],
+  ["encrypt --anon", "encrypt --anonymous"],
+  ["encrypt --format sa", "encrypt --format sare"],
+  ["encrypt --format=q", "encrypt --format=qcrypto"],
+  ["key generate --suite h", "key generate --suite high"],
+  ["encrypt -a rep", "encrypt -a report 1.pdf"],
+  ["encrypt -r bob", "encrypt -r bob.pub"],
+  ["encrypt --out-dir b", "encrypt --out-dir box"],
+  ["completions z", "completions zsh"],
+  ["qcrypto encrypt --pub bob", "qcrypto encrypt --pub bob.pub"],
+  ["encrypt --comment rep", "encrypt --comment rep"],
+  ["key list rep", "key list rep"],
+  ["decrypt --anon", "decrypt --anon"],
+];
+
+const SETUP = `PS1='ready> '; pqseal() { printf '<%s>\\n' "$*"; }; source ./script`;
+const INTERACTIVE = {
+  bash: { start: ["bash", "--rcfile", ".bashrc", "-i"], setup: SETUP },
+  zsh: { start: ["zsh", "-di"], setup: `autoload compinit; compinit -uD; ${SETUP}` },
+};
+
+function has(shell: string) {
+  try {
+    return new Deno.Command(shell, { args: ["--version"] }).outputSync().success;
+  } catch {
+    return false;
+  }
+}
+
+async function prepare(shell: string) {
+  const session = new Session();
+  session.write("script", (await session.ok(`completions ${shell}`)).data);
+  for (const name of ["report 1.pdf", "bob.pub", "box/empty"]) session.write(name, "");
+  return session;
+}
+
+for (const [shell, { start, setup }] of Object.entries(INTERACTIVE)) {
+  Deno.test(`Tab completes in ${shell}`, { ignore: !hasPty || !has(shell) }, async () => {
+    using session = await prepare(shell);
+    session.write(`.${shell}rc`, setup);
+    const lines = [...CASES.map(([typed]) => `pqseal ${typed}\t`), "exit"];
+    const { transcript } = await runInPty(start, {
+      cwd: session.folder,
+      env: { HOME: session.home, ZDOTDIR: session.folder, INPUTRC: "/dev/null" },
+      answers: lines.map((line) => ["ready> ", line]),
+    });
+    const results = [...transcript.matchAll(/<([^<>]*?)\/?>$/gm)].map(([, words]) => words);
+    assert.deepEqual(results, CASES.map(([, expected]) => expected));
+  });
+}
+
+Deno.test("fish offers the same, and every command's flags", { ignore: !has("fish") }, async () => {
+  using session = await prepare("fish");
+  const lines = [...CASES.map(([typed]) => typed), ...COMMANDS.map(({ name }) => `${name} --`)];
+  const script = "source script; for line in $argv; complete -C $line; echo ===; end";
+  const { stdout, stderr } = await new Deno.Command("fish", {
+    args: ["--no-config", "-c", script, ...lines.map((line) => `pqseal ${line}`)],
+    cwd: session.folder,
+    env: { HOME: session.home },
+  }).output();
+  assert.equal(text(stderr), "");
+  const offers = text(stdout).split("===\n").map((list) => list.match(/^[^\t\n]+/gm) ?? []);
+  for (const [typed, expected] of CASES) {
+    const last = /\S+$/.exec(typed)[0];
+    const [offer = last] = offers.shift().filter((offer) => offer.startsWith(last));
+    assert.equal(typed.slice(0, -last.length) + offer.replace(/\/$/, ""), expected);
+  }
+  for (const command of COMMANDS) {
+    assert.deepEqual(offers.shift().sort(), flagsOf(command).map((name) => `--${name}`).sort());
+  }
+});
+
+Deno.test("completions names the shells that it knows", async () => {
+  using session = new Session();
+  await session.fails("completions tcsh", /one of bash, zsh, fish, not "tcsh"/, { code: 2 });
+  await session.fails("completions constructor", /one of bash, zsh, fish/, { code: 2 });
+});
