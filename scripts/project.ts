@@ -1,0 +1,51 @@
+// What the scripts share: where the project is, and how to run a program.
+
+import { resolve } from "node:path";
+import { fileURLToPath } from "node:url";
+
+export const ROOT = fileURLToPath(new URL("..", import.meta.url));
+export const WINDOWS = Deno.build.os === "windows";
+
+/** All that the command may do. With `--no-prompt`, Deno never offers it more. */
+export const PERMISSIONS = ["--no-prompt", "--allow-read", "--allow-write", "--allow-env"];
+
+/** No import names it, so whatever packages the command must add it. */
+export const WORKER = "lib/fs/worker.ts";
+
+/** A path as the user meant it: `deno task` moves to the project's folder first. */
+export function callerPath(path: string): string {
+  return resolve(Deno.env.get("INIT_CWD") ?? ".", path);
+}
+
+/** Runs a program that must succeed, by default in the project's folder, and gives what it said. */
+export async function run(
+  [program, ...args]: readonly string[],
+  options: Deno.CommandOptions = {},
+): Promise<{ stdout: string; stderr: string }> {
+  const output = await new Deno.Command(program, { cwd: ROOT, args, ...options }).output();
+  const [stdout, stderr] = (["stdout", "stderr"] as const).map((name) =>
+    options[name] === "inherit" ? "" : new TextDecoder().decode(output[name])
+  );
+  if (output.success) return { stdout, stderr };
+  const line = [program, ...args].join(" ");
+  throw new Error(`${line} ended with status ${output.code}\n${stdout}${stderr}`.trimEnd());
+}
+
+export async function inTemporaryFolder<T>(use: (folder: string) => Promise<T>): Promise<T> {
+  const folder = await Deno.realPath(await Deno.makeTempDir({ prefix: "pqseal-" }));
+  try {
+    return await use(folder);
+  } finally {
+    await Deno.remove(folder, { recursive: true });
+  }
+}
+
+/** Runs a script's work, and reports a failure without a stack trace. */
+export async function script(work: () => Promise<void>): Promise<void> {
+  try {
+    await work();
+  } catch (error) {
+    console.error(`error: ${error instanceof Error ? error.message : error}`);
+    Deno.exit(1);
+  }
+}
