@@ -1,0 +1,67 @@
+import assert from "node:assert/strict";
+import { join } from "node:path";
+import { inTemporaryFolder, run } from "../../scripts/project.ts";
+import { npm, PEERS, task } from "./shipping.ts";
+
+const PROGRAM = `
+  import { readFile } from "node:fs/promises";
+  import * as library from "@pqseal/pqseal";
+  import { toAgeRecipient } from "@pqseal/pqseal/age";
+  import { armor, dearmor } from "@pqseal/pqseal/armor";
+  import * as pqc from "@pqseal/pqseal/pqc";
+  import * as qcrypto from "@pqseal/pqseal/qcrypto";
+  import "@pqseal/pqseal/sare";
+  import { peersFiles, roundTrips, same } from "./exercise.js";
+
+  // These are Buffers, whose slice() shares memory.
+  await peersFiles(library, pqc, (name) => readFile(process.argv[2] + "/" + name));
+  same(dearmor(armor("NOTE", Uint8Array.of(1, 2))).bytes, [1, 2], "armor");
+  toAgeRecipient((await library.MasterKey.generate()).publicKey);
+  console.log((await roundTrips(library, qcrypto)).join());`;
+
+const TYPED = `
+  import { decrypt, encrypt, EncryptStream, MasterKey } from "@pqseal/pqseal";
+  ${
+  ["age", "armor", "pqc", "qcrypto", "sare"].map((name) =>
+    `export * as ${name} from "@pqseal/pqseal/${name}";`
+  ).join("\n")
+}
+
+  const key = await MasterKey.generate();
+  const sealed: Uint8Array = await encrypt(new Uint8Array(1), { to: [key.publicKey] });
+  new Blob(["hello"]).stream().pipeThrough(new EncryptStream({ passphrase: "x" }));
+  // @ts-expect-error: the result is typed
+  const data: string = (await decrypt(sealed, { keys: [key] })).data;
+  // @ts-expect-error: and so are the options
+  await encrypt(sealed, { format: "zip" });`;
+
+Deno.test("the npm tarball installs into an empty project", (t) =>
+  inTemporaryFolder(async (cwd) => {
+    const tarball = (await task(["pack", "."], cwd)).stdout.trim();
+    await Deno.writeTextFile(join(cwd, "package.json"), `{ "type": "module", "private": true }`);
+    await npm(["install", "--no-audit", "--no-fund", tarball, "typescript@5.9.3"], cwd);
+    const version = (await run(["node", "--version"])).stdout.trim();
+
+    await t.step(`it opens and writes every format under Node ${version}`, async () => {
+      await Deno.copyFile(new URL("exercise.js", import.meta.url), join(cwd, "exercise.js"));
+      await Deno.writeTextFile(join(cwd, "main.js"), PROGRAM);
+      const output = await run(["node", "main.js", PEERS], { cwd });
+      assert.deepEqual(output, { stdout: "pqseal,age,pqc,sare,qcrypto\n", stderr: "" });
+    });
+
+    await t.step("its types pass TypeScript's strict check", async () => {
+      await Deno.writeTextFile(join(cwd, "typed.ts"), TYPED);
+      const flags = "--noEmit --strict --module nodenext --target es2023 typed.ts".split(" ");
+      await run(["node", "node_modules/typescript/bin/tsc", ...flags], { cwd });
+    });
+
+    await t.step("it brings no test, and no test's dependency", () => {
+      const names = (path) =>
+        [...Deno.readDirSync(join(cwd, "node_modules", path))].map(({ name }) => name);
+      const unwanted = /^(tests|bench|scripts|deno\.lock|bson|fast-check|age-encryption)$/;
+      assert.deepEqual(
+        [...names("."), ...names("@pqseal/pqseal")].filter((name) => unwanted.test(name)),
+        [],
+      );
+    });
+  }));
