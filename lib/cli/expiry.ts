@@ -10,6 +10,8 @@ export function parseExpiry(text = "never", now: Date = new Date()): Date | unde
     date.setUTCDate(date.getUTCDate() + Number(count) * (/w/i.test(unit) ? 7 : 1));
   } else if (unit) {
     date.setUTCMonth(date.getUTCMonth() + Number(count) * (/y/i.test(unit) ? 12 : 1));
+    // A month after 31 January is the end of February.
+    if (date.getUTCDate() !== now.getUTCDate()) date.setUTCDate(0);
   } else {
     date = new Date(`${text}T23:59:59Z`);
     // The last test catches a day such as 30 February, which `Date` would move on.

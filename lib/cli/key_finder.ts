@@ -48,7 +48,8 @@ export class KeyFinder implements KeyDirectory {
     const keys: AnyPublicKey[] = [];
     for (const who of names) {
       if (isRecipientText(who)) {
-        keys.push(...await doing("cannot use a recipient", () => parsePublicKeys(who)));
+        const given = await doing("cannot use a recipient", () => parsePublicKeys(who));
+        for (const key of given) keys.push(await this.refresh(key));
         continue;
       }
       const entry = await this.#entryUnlessFile(who, false, (path) => this.publicKeysIn(path));

@@ -22,8 +22,22 @@ export function describeEntry(entry: Entry): string {
   return names ? `${names} (${digits}${caution})` : digits + (caution && ` (${caution.slice(2)})`);
 }
 
+/** The name and address in the certificate, as far as they are the key's own in this keyring. */
+export function heldNames({ name, email, answersTo }: Entry): { name?: string; email?: string } {
+  const held = (text?: string): string | undefined => answersTo.find((own) => own === text);
+  return { name: held(name), email: held(email) };
+}
+
 export function describeKey(key: AnyPublicKey, entries: readonly Entry[]): string {
   return describeEntry(entryFor(key, entries, {}));
+}
+
+export function warnOfTakenName(entry: Entry): void {
+  if (!claimsAnothersName(entry)) return;
+  warn(
+    "the name or address in its certificate already belongs to another key, or could be taken " +
+      "for another key's; use this key by its fingerprint, or name it with `recipient add --as`",
+  );
 }
 
 export function signedBy(signer: string, date?: Date): string {
@@ -82,10 +96,13 @@ export async function listEntries(
   }));
 }
 
-function namesOf({ alias, name, email, answersTo }: Entry): string {
+function namesOf(entry: Entry): string {
   // The cut keeps a long name from pushing the fingerprint out of sight.
-  const held = (text?: string): string =>
-    text && answersTo.includes(text) ? text.slice(0, MAX_SHOWN) : "";
-  const claimed = [held(name), held(email) && `<${held(email)}>`].filter(Boolean).join(" ");
+  const short = (text = ""): string => {
+    const tight = text.replace(/ +/g, " ").trim();
+    return tight.length > MAX_SHOWN ? `${tight.slice(0, MAX_SHOWN)}...` : tight;
+  };
+  const { alias } = entry, { name, email } = heldNames(entry);
+  const claimed = [short(name), email && `<${short(email)}>`].filter(Boolean).join(" ");
   return alias && claimed && alias !== claimed ? `${alias} = ${claimed}` : alias ?? claimed;
 }

@@ -9,9 +9,10 @@ import { checkUsable } from "../identity/trust.ts";
 import type { Entry } from "../keyring/entry.ts";
 import { Store } from "../keyring/store.ts";
 import { parsePublicKeys, parseSecretKeys, storedSecrets } from "../keys.ts";
-import { doing, Failure } from "./failure.ts";
+import { doing, explain, Failure } from "./failure.ts";
 import { inputName, isStandard, readSmall } from "./io.ts";
 import type { KeyFinder } from "./key_finder.ts";
+import { warn } from "./messages.ts";
 import { describeEntry } from "./names.ts";
 
 export interface OwnKey extends LockedKey {
@@ -74,11 +75,13 @@ export async function ownKeyInFile(path: string, finder: KeyFinder): Promise<Own
     async open() {
       const [secret, ...more] = await unlock();
       if (more.length > 0) throw new Failure(`${label} holds several keys, and one is needed`);
-      return { secret, publicKey: publicKeys[0] ?? await certified(secret, path, finder) };
+      return { secret, publicKey: publicKeys[0] ?? await certified(secret, path, finder, file) };
     },
   };
   if (!locked) {
-    for (const secret of await unlock()) publicKeys.push(await certified(secret, path, finder));
+    for (const secret of await unlock()) {
+      publicKeys.push(await certified(secret, path, finder, file));
+    }
   }
   return key;
 }
@@ -88,8 +91,10 @@ export async function certified(
   { publicKey }: AnySecretKey,
   path: string,
   finder: KeyFinder,
+  file?: Uint8Array,
 ): Promise<AnyPublicKey> {
-  return await finder.refresh((await keysBeside(path)).reduce(mergeKeys, publicKey));
+  const inside = file ? await parsePublicKeys(file).catch(() => []) : [];
+  return await finder.refresh([...inside, ...await keysBeside(path)].reduce(mergeKeys, publicKey));
 }
 
 /** Unlocks a key that has neither expired nor been revoked. */
@@ -135,12 +140,13 @@ function unlocker(
 }
 
 /** What `key generate -o FILE` left in FILE.pub. Only certificates for the same key are taken. */
-async function keysBeside(path: string): Promise<AnyPublicKey[]> {
+export async function keysBeside(path: string): Promise<AnyPublicKey[]> {
   const beside = `${path}.pub`;
   try {
     if (isStandard(path) || !statOf(beside)?.isFile) return [];
     return await parsePublicKeys(await readSmall(beside, "a public key"));
-  } catch {
+  } catch (error) {
+    warn(`${beside} is left out, with any expiry or revocation in it: ${explain(error)}`);
     return [];
   }
 }

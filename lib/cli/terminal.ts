@@ -1,5 +1,6 @@
 // Questions go to the terminal itself, so that standard input stays free for data.
 
+import { utf8 } from "../../formats/bytes.ts";
 import { decodeUtf8, printable } from "../../formats/text.ts";
 import { discardUnfinished } from "../fs/output.ts";
 import { Failure } from "./failure.ts";
@@ -14,7 +15,7 @@ let hidden = false;
 export function canAsk(): boolean {
   if (terminal !== undefined) return terminal !== null;
   try {
-    const seen = Deno.stderr.isTerminal() || Deno.stdin.isTerminal();
+    const seen = Deno.stderr.isTerminal() || Deno.stdout.isTerminal();
     const windows = Deno.build.os === "windows";
     // Windows changes a console's mode only through a handle that can also write.
     terminal = seen
@@ -35,11 +36,21 @@ export function restoreTerminal(): void {
   } catch {
     // The terminal has hung up.
   }
-  writeError("\n");
+  show("\n");
+}
+
+/** A question in a redirected standard error would look like a hang. */
+function show(text: string): void {
+  if (Deno.stderr.isTerminal()) return writeError(text);
+  try {
+    for (let rest = utf8(text); rest.length > 0;) rest = rest.subarray(Deno.stdout.writeSync(rest));
+  } catch {
+    // The terminal has hung up.
+  }
 }
 
 export async function ask(question: string): Promise<string> {
-  writeError(printable(question));
+  show(printable(question));
   return (await readLine()).trim();
 }
 
@@ -49,7 +60,7 @@ export async function askSecret(question: string): Promise<string> {
   terminal!.setRaw(true);
   hidden = true;
   try {
-    writeError(printable(question));
+    show(printable(question));
     return await readLine();
   } finally {
     restoreTerminal();
@@ -70,7 +81,7 @@ async function readLine(): Promise<string> {
     else if (byte[0] === CTRL_U) line.length = 0;
     else if (ERASE.includes(byte[0])) {
       line.length = Math.max(line.findLastIndex(startsCharacter), 0);
-    } else line.push(byte[0]);
+    } else if (byte[0] !== CTRL_D) line.push(byte[0]);
   }
   const text = decodeUtf8(Uint8Array.from(line));
   if (text === undefined) throw new Failure("the terminal is not set to UTF-8");

@@ -1,6 +1,6 @@
 // What keys of every format have in common.
 
-import { hasCode } from "../../formats/error.ts";
+import { PqsealError } from "../../formats/error.ts";
 import type { Format } from "../../formats/signs.ts";
 import type { Revocation, Validation } from "./certificate.ts";
 
@@ -72,7 +72,7 @@ export async function* candidates(
     try {
       yield* (await key.unlock()).filter((unlocked) => mayFit(unlocked.publicKey));
     } catch (error) {
-      if (!hasCode(error, "wrong-passphrase")) throw error;
+      if (!(error instanceof PqsealError)) throw error;
       failure ??= error;
     }
   }

@@ -120,6 +120,10 @@ export class MasterKey implements AnySecretKey {
     if (terms.kind === "revocation" && !REASONS.includes(terms.reason)) {
       throw new PqsealError("malformed", `the reason must be ${REASONS.join(" or ")}`);
     }
+    const dates = [created, terms.kind === "validation" ? terms.expires : undefined];
+    if (dates.some((date) => Number.isNaN(date?.getTime()))) {
+      throw new PqsealError("malformed", "a date for the certificate is not a valid one");
+    }
     const certificate: Certificate = { ...terms, name, email, created };
     const fingerprint = fromHex(this.publicKey.fingerprint);
     return this.#family.armor(terms.kind, this.#family.issue(this.#seed, fingerprint, certificate));

@@ -8,6 +8,18 @@ import { PqsealError } from "../../formats/error.ts";
 const PHRASE_BYTES = 32;
 const PHRASE_WORDS = 24;
 
+// What a paper backup has beside the words. No word of the list has a digit, or is one of these two.
+const SUITE = /\bsuite[\s:=]{1,8}([a-z]+)/g;
+const FINGERPRINT = /\bfingerprint[\s:=]{1,8}((?:[0-9a-f]{2}[ :]{0,2}){3,31}[0-9a-f]{2})\b/g;
+
+/** The suite and the fingerprint, or its start, that are written beside the words. */
+export function notesBeside(text: string): { suite?: string; fingerprint?: string } {
+  const [suite, digits] = [SUITE, FINGERPRINT].map((note) =>
+    [...plain(text).matchAll(note)][0]?.[1]
+  );
+  return { suite, fingerprint: digits?.replace(/[ :]/g, "").toUpperCase() };
+}
+
 export function wordsFromSeed(seed: Uint8Array): string {
   const phrases: string[] = [];
   for (let at = 0; at < seed.length; at += PHRASE_BYTES) {
@@ -19,8 +31,9 @@ export function wordsFromSeed(seed: Uint8Array): string {
 /** Errors name a word by its place, never by its spelling, since that is part of the secret. */
 export function seedFromWords(text: string): Uint8Array {
   const known = new Set(wordlist);
-  const found = wordsIn(text.normalize("NFKC").toLowerCase());
-  const words = isWholeSeed(found) ? found : wordsAmidText(text, known) ?? found;
+  const bare = plain(text).replace(SUITE, "").replace(FINGERPRINT, "");
+  const found = wordsIn(bare);
+  const words = isWholeSeed(found) ? found : wordsAmidText(bare, known) ?? found;
   const unknown = words.findIndex((word) => !known.has(word));
   if (unknown >= 0) {
     throw new PqsealError(
@@ -46,6 +59,10 @@ export function seedFromWords(text: string): Uint8Array {
   return concat(parts);
 }
 
+function plain(text: string): string {
+  return text.normalize("NFKC").replaceAll("\u00ad", "").toLowerCase();
+}
+
 function isWholeSeed(words: readonly string[]): boolean {
   return words.length === PHRASE_WORDS || words.length === 4 * PHRASE_WORDS;
 }
@@ -57,15 +74,20 @@ function wordsIn(text: string): string[] {
   if (isWholeSeed(numbered.map(String)) && numbered.every(([, n], i) => Number(n) === i + 1)) {
     return numbered.map(([, , word]) => word);
   }
-  // What `key export --mnemonic` prints beside the words.
-  return text.replace(/\b(suite|fingerprint)\s*:\s*\w+/g, "").match(/\p{L}+/gu) ?? [];
+  return text.match(/\p{L}+/gu) ?? [];
 }
 
-/** The lines that are nearly all words of the list, if together they make a seed. */
+/** The run of lines that are mostly words of the list, if it makes a seed. It may hold a mistake. */
 function wordsAmidText(text: string, known: ReadonlySet<string>): string[] | undefined {
-  const lines = text.normalize("NFKC").toLowerCase().split(/[\r\n]+/).map(wordsIn);
-  const words = lines.filter((line) => {
-    return line.filter((word) => known.has(word)).length >= 0.8 * line.length;
-  }).flat();
-  return isWholeSeed(words) ? words : undefined;
+  const lines = text.split(/[\r\n]+/);
+  const shares = lines.map(wordsIn)
+    .map((words) => words.filter((word) => known.has(word)).length / words.length);
+  for (const least of [1, 0.8, 0.6]) {
+    const enough = (share: number): boolean => share >= least;
+    const run = lines.slice(shares.findIndex(enough), shares.findLastIndex(enough) + 1);
+    for (const chosen of [lines.filter((_, i) => enough(shares[i])), run]) {
+      const words = wordsIn(chosen.join("\n"));
+      if (isWholeSeed(words)) return words;
+    }
+  }
 }

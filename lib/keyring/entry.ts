@@ -1,9 +1,12 @@
-// What the keyring records about a key, and how a name finds it.
+// What the keyring records about a key.
 
 import { PqsealError } from "../../formats/error.ts";
 import type { Format } from "../../formats/signs.ts";
 import { quote } from "../../formats/text.ts";
 import type { AnyPublicKey } from "../identity/key.ts";
+import { isMisleading, matches } from "./naming.ts";
+
+export { findEntry } from "./naming.ts";
 
 /** A key in the keyring. This is for lists and look-up: trust is decided from the key's own file. */
 export interface Entry {
@@ -44,24 +47,28 @@ export interface EntryOptions {
 }
 
 const MAX_TEXT = 4096;
-const MIN_PREFIX = 8;
+
+interface Recording extends EntryOptions {
+  readonly own?: boolean;
+  /** A name that the key was refused stays refused, even if its holder has gone since. */
+  readonly keepRefusals?: boolean;
+}
 
 /** The entry for `key`, among `entries`, which may hold an earlier one for it. */
 export function entryFor(
   key: AnyPublicKey,
   entries: readonly Entry[],
-  options: EntryOptions & { readonly own?: boolean },
+  options: Recording,
 ): Entry {
   const { fingerprint, format, suite, validation } = key;
   const before = entries.find((entry) => entry.fingerprint === fingerprint);
   const { own = before?.own ?? false, alias = before?.alias, comment = before?.comment } = options;
-  const holderOf = (name: string): Entry | undefined =>
-    entries.find((entry) => entry !== before && matches(entry, name));
+  const others = entries.filter((entry) => entry !== before);
 
   if ([alias, comment].some((text) => (text?.length ?? 0) > MAX_TEXT)) {
     throw new PqsealError("limit", `a name or comment can have at most ${MAX_TEXT} characters`);
   }
-  const holder = alias && alias !== before?.alias && holderOf(alias);
+  const holder = alias && alias !== before?.alias && others.find((entry) => matches(entry, alias));
   if (holder) {
     throw new PqsealError(
       "unsupported",
@@ -69,10 +76,14 @@ export function entryFor(
     );
   }
   // A certificate's name is only the key's own claim. The user's own keys may share one.
-  const claimed = [validation?.name, validation?.email].filter((name): name is string =>
-    !!name && name.length <= MAX_TEXT &&
-    (own || !!before?.answersTo.includes(name) || !holderOf(name))
-  );
+  const rivals = own ? others.filter((entry) => !entry.own) : others;
+  const mayClaim = (name: string): boolean => {
+    if (before?.answersTo.includes(name)) return true;
+    if (options.keepRefusals && (name === before?.name || name === before?.email)) return false;
+    return name.length <= MAX_TEXT && !isMisleading(name, rivals);
+  };
+  const claimed = [validation?.name, validation?.email]
+    .filter((name): name is string => !!name && mayClaim(name));
   return {
     fingerprint,
     format,
@@ -89,25 +100,6 @@ export function entryFor(
   };
 }
 
-/** Whether `who` is one of the entry's names or the start of its fingerprint, in any letter case. */
-export function matches(entry: Entry, who: string): boolean {
-  const digits = who.replace(/^0x|[\s:]/gi, "").toUpperCase();
-  if (digits.length >= MIN_PREFIX && entry.fingerprint.startsWith(digits)) return true;
-  const wanted = fold(who);
-  return wanted !== "" && entry.answersTo.some((name) => fold(name) === wanted);
-}
-
-/** The one entry that `who` means, if there is one. */
-export function findEntry(entries: readonly Entry[], who: string): Entry | undefined {
-  const found = entries.filter((entry) => matches(entry, who));
-  if (found.length <= 1) return found[0];
-  const keys = found.slice(0, 5).map((entry) => entry.fingerprint.slice(0, 16)).join(", ");
-  throw new PqsealError(
-    "no-key",
-    `${quote(who)} could mean ${found.length} keys (${keys}); name one by its fingerprint`,
-  );
-}
-
 export function isEntry(value: unknown): value is Entry {
   const entry = Object(value) as Record<keyof Entry, unknown>;
   const isText = (text: unknown): text is string => typeof text === "string";
@@ -117,12 +109,8 @@ export function isEntry(value: unknown): value is Entry {
     isText(entry.format) && isText(entry.suite) && isDate(entry.added) &&
     typeof entry.own === "boolean" && typeof entry.revoked === "boolean" &&
     (entry.expires === undefined || isDate(entry.expires)) &&
-    [entry.alias, entry.name, entry.email, entry.comment].every((text) => isText(text ?? "")) &&
+    [entry.alias, entry.name, entry.email, entry.comment].every((text) =>
+      text === undefined || isText(text)
+    ) &&
     Array.isArray(entry.answersTo) && entry.answersTo.every(isText);
-}
-
-/** Names that look alike compare alike, as far as case, spacing and invisible characters go. */
-function fold(name: string): string {
-  return name.normalize("NFKC").replace(/\p{Default_Ignorable_Code_Point}/gu, "")
-    .toLowerCase().replace(/\s+/g, " ").trim();
 }

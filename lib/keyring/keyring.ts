@@ -1,7 +1,7 @@
 import { toHex } from "../../formats/bytes.ts";
 import { PqsealError } from "../../formats/error.ts";
 import type { Format } from "../../formats/signs.ts";
-import { decodeText, quote } from "../../formats/text.ts";
+import { quote } from "../../formats/text.ts";
 import type { AnyPublicKey, AnySecretKey, ExportOptions, UnlockOptions } from "../identity/key.ts";
 import {
   attach,
@@ -13,10 +13,10 @@ import {
 } from "../identity/public_key.ts";
 import type { KeyDirectory } from "../identity/trust.ts";
 import { parseSecretKeys } from "../keys.ts";
-import { type Entry, type EntryOptions, findEntry } from "./entry.ts";
+import { type Entry, entryFor, type EntryOptions, findEntry } from "./entry.ts";
 import { defaultHome, noHome } from "./home.ts";
 import { type Index, Store } from "./store.ts";
-import { listedKey, record, storedKey, withStored } from "./stored_keys.ts";
+import { listedKey, record, remember, storedKey, withStored, withWhole } from "./stored_keys.ts";
 
 /** How to store one of the user's own keys. */
 export interface SecretKeyOptions extends ExportOptions, EntryOptions {
@@ -81,17 +81,22 @@ export class Keyring implements KeyDirectory {
     return remembered?.revocation ? [remembered] : [];
   }
 
-  /** A key from elsewhere, with the revocation or newer certificate that the keyring has for it. */
-  refresh<Key extends AnyPublicKey>(key: Key): Promise<Key> {
-    return withStored(this.#store, key);
+  /**
+   * A key from elsewhere, with the revocation or newer certificate that the keyring has for it. That
+   * reaches the key as an age recipient too. Half of a SARE key may come back as the whole.
+   */
+  async refresh<Key extends AnyPublicKey>(key: Key): Promise<Key> {
+    return await withWhole(this.#store, await withStored(this.#store, key));
   }
 
   /** Adds someone's key, or takes in the certificates of one that is listed already. */
   async addRecipient(key: AnyPublicKey, options: EntryOptions = {}): Promise<Entry> {
     const { alias, comment, added } = options;
-    const index = await this.#store.update(async (index) =>
-      record(this.#store, index, await this.refresh(key), { alias, comment, added })
-    );
+    const index = await this.#store.update(async (index) => {
+      const certified = await withStored(this.#store, key);
+      const entry = entryFor(certified, index.entries, { alias, comment, added });
+      return await record(this.#store, index, certified, entry);
+    });
     return listed(index, key.fingerprint)!;
   }
 
@@ -100,10 +105,15 @@ export class Keyring implements KeyDirectory {
     const { fingerprint } = key.publicKey;
     const file = await key.export(options);
     const index = await this.#store.update(async (index) => {
-      const certified = await this.refresh(mergeKeys(key.publicKey, options.publicKey));
-      const next = await record(this.#store, index, certified, { ...options, own: true });
+      const certified = await withStored(this.#store, mergeKeys(key.publicKey, options.publicKey));
+      const entry = entryFor(certified, index.entries, {
+        ...options,
+        own: true,
+        keepRefusals: true,
+      });
+      // The secret first: a public key without it would take files that nobody can open.
       await this.#store.write("secret", fingerprint, file);
-      return next;
+      return await record(this.#store, index, certified, entry);
     });
     return listed(index, fingerprint)!;
   }
@@ -127,16 +137,14 @@ export class Keyring implements KeyDirectory {
             `the certificate is for the key ${fingerprint}, which is not in the keyring; add it first`,
           );
         }
-        keys.set(fingerprint, attach(await this.refresh(key), found));
+        keys.set(fingerprint, attach(await withStored(this.#store, key), found));
       }
-      for (const key of keys.values()) {
+      for (const found of keys.values()) {
+        const key = await withStored(this.#store, found);
         if (listed(index, key.fingerprint)) {
-          index = await record(this.#store, index, await this.refresh(key));
-        } else {await this.#store.write(
-            "remembered",
-            key.fingerprint,
-            (await this.refresh(key)).export(),
-          );}
+          const entry = entryFor(key, index.entries, { keepRefusals: true });
+          index = await record(this.#store, index, key, entry);
+        } else await remember(this.#store, key);
       }
       return index;
     });
@@ -180,17 +188,16 @@ export class Keyring implements KeyDirectory {
     let entry!: Entry;
     await this.#store.update(async (index) => {
       entry = entryOf(index, who, own);
-      const file = this.#store.read("public", entry.fingerprint);
-      if (file) await this.#store.write("remembered", entry.fingerprint, decodeText(file));
+      const key = await storedKey(this.#store, entry.fingerprint);
+      if (key) await remember(this.#store, key);
       const entries = index.entries.filter((other) => other !== entry);
       const left = entries.filter((other) => other.own);
       if (index.default !== entry.fingerprint) return { ...index, entries };
       return { default: left.length === 1 ? left[0].fingerprint : undefined, entries };
     }, () => {
-      for (const shelf of ["public", "entry"] as const) {
-        this.#store.remove(shelf, entry.fingerprint);
-      }
       if (own) this.#store.remove("secret", entry.fingerprint);
+      this.#store.remove("public", entry.fingerprint);
+      this.#store.remove("entry", entry.fingerprint);
     });
     return entry;
   }

@@ -1,57 +1,94 @@
 import { hasCode, PqsealError } from "../../formats/error.ts";
-import { statOf } from "../fs/paths.ts";
 import type { AnyPublicKey } from "../identity/key.ts";
+import { mergeKeys } from "../identity/public_key.ts";
 import { parseSecretKeys } from "../keys.ts";
 import { type Entry, entryFor, isEntry } from "./entry.ts";
-import { parseJson, type Store } from "./store.ts";
-import { storedKey } from "./stored_keys.ts";
+import { type Index, parseJson, type Store, toJson } from "./store.ts";
+import { KEY_SHELVES, keyOnShelf, markParts } from "./stored_keys.ts";
 
 /** Writes a new index from the keys' own files. It deletes nothing, and says what it set aside. */
 export function rebuildIndex(store: Store): Promise<string[]> {
   return store.locked(async () => {
     const notes: string[] = [];
-    const setAside = (path: string): void => {
-      if (!statOf(path)) return;
-      const kept = `${path}.damaged-${Date.now()}`;
-      Deno.renameSync(path, kept);
-      notes.push(`${path} could not be read, and is kept as ${kept}`);
-    };
-
-    let chosen: string | undefined;
-    try {
-      chosen = store.readIndex().default;
-    } catch (error) {
-      if (!hasCode(error, "malformed")) throw error;
-      setAside(store.indexPath);
+    const old = readableIndex(store, notes);
+    const secrets = new Set(store.list("secret"));
+    const listed = new Set([...store.list("public"), ...secrets]);
+    const saved = new Map(old.entries.map((entry) => [entry.fingerprint, entry]));
+    for (const fingerprint of listed) {
+      const copy = saved.get(fingerprint) ?? parseJson(store.read("entry", fingerprint));
+      if (isEntry(copy) && copy.fingerprint === fingerprint) saved.set(fingerprint, copy);
     }
 
-    const secrets = new Set(store.list("secret"));
-    const fingerprints = new Set([...store.list("public"), ...secrets]);
-    // The saved entries say who held a name first.
-    let entries = [...fingerprints].flatMap((fingerprint): Entry[] => {
-      const saved = parseJson(store.read("entry", fingerprint));
-      return isEntry(saved) && saved.fingerprint === fingerprint ? [saved] : [];
-    });
-    for (const fingerprint of fingerprints) {
-      let key = await storedKey(store, fingerprint).catch((error) => {
-        if (!hasCode(error, "malformed")) throw error;
-        setAside(store.pathOf("public", fingerprint));
-      });
-      if (!key && secrets.has(fingerprint)) {
-        key = await publicHalf(store, fingerprint);
-        if (key) await store.write("public", fingerprint, key.export());
-        else notes.push(`import ${store.pathOf("secret", fingerprint)} again to list it`);
+    const keys: AnyPublicKey[] = [];
+    for (const fingerprint of new Set([...saved.keys(), ...listed, ...store.list("remembered")])) {
+      const own = secrets.has(fingerprint), before = saved.get(fingerprint);
+      const key = await soundKey(store, fingerprint, notes) ??
+        (own ? await publicHalf(store, fingerprint) : undefined);
+      if (key) await markParts(store, key);
+      if (!before && !listed.has(fingerprint)) continue;
+      if (key) keys.push(key);
+      else if (own) notes.push(`import ${store.pathOf("secret", fingerprint)} again to list it`);
+      else notes.push(`the key ${fingerprint} is no longer listed; add it again`);
+      if (before?.own && !own) notes.push(`the secret key ${fingerprint} is missing; restore it`);
+      if (before?.revoked && !key?.revocation) {
+        notes.push(`the key ${fingerprint} was revoked; import its revocation again`);
       }
-      const rebuilt = key ? [entryFor(key, entries, { own: secrets.has(fingerprint) })] : [];
-      entries = [...entries.filter((entry) => entry.fingerprint !== fingerprint), ...rebuilt];
+    }
+
+    // The saved entries say who held a name first. Where none does, no claimant gets the name.
+    const unsaved = keys.filter((key) => !saved.has(key.fingerprint))
+      .map((key) => entryFor(key, [], { own: secrets.has(key.fingerprint) }));
+    const claims = [...saved.values(), ...unsaved];
+    const entries: Entry[] = [];
+    for (const key of keys) {
+      const { fingerprint } = key;
+      const known = saved.has(fingerprint);
+      const among = known ? claims : claims.filter((entry) => entry.fingerprint !== fingerprint);
+      const entry = entryFor(key, among, { own: secrets.has(fingerprint), keepRefusals: true });
+      await store.writeIfChanged("entry", fingerprint, toJson(entry));
+      await store.writeIfChanged("public", fingerprint, key.export());
+      if (key.revocation) await store.writeIfChanged("remembered", fingerprint, key.export());
+      entries.push(entry);
     }
     entries.sort((a, b) => a.added.localeCompare(b.added));
-    const own = entries.filter((entry) => entry.own);
-    if (own.length === 1) chosen = own[0].fingerprint;
+    const own = entries.filter((entry) => entry.own).map((entry) => entry.fingerprint);
+    const chosen = own.length === 1 ? own[0] : own.find((key) => key === old.default);
     if (own.length > 1 && !chosen) notes.push("choose the default key again");
     await store.writeIndex({ default: chosen, entries });
     return notes;
   });
+}
+
+function readableIndex(store: Store, notes: string[]): Index {
+  try {
+    return store.readIndex();
+  } catch (error) {
+    if (!hasCode(error, "malformed")) throw error;
+    notes.push(...store.setAside(store.indexPath));
+    return { entries: [] };
+  }
+}
+
+/** What the undamaged files of a key hold between them. */
+async function soundKey(
+  store: Store,
+  fingerprint: string,
+  notes: string[],
+): Promise<AnyPublicKey | undefined> {
+  let merged: AnyPublicKey | undefined;
+  for (const shelf of KEY_SHELVES) {
+    try {
+      const key = await keyOnShelf(store, shelf, fingerprint);
+      merged = merged ? mergeKeys(merged, key) : key;
+    } catch (error) {
+      if (!hasCode(error, "malformed")) throw error;
+      notes.push(...store.setAside(store.pathOf(shelf, fingerprint)));
+      if (shelf === "remembered" && !merged?.revocation) {
+        notes.push(`if the key ${fingerprint} was revoked, import its revocation again`);
+      }
+    }
+  }
+  return merged;
 }
 
 /** Gives `undefined` if the secret key is protected or damaged. */

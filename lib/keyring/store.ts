@@ -1,11 +1,11 @@
 // The keyring's folder (docs/formats.md, "Keyring"). Every file is replaced atomically, so readers
 // need no lock. A key's files are written before the index lists it, and removed after it does not.
 
-import { utf8 } from "../../formats/bytes.ts";
+import { equal, utf8 } from "../../formats/bytes.ts";
 import { PqsealError } from "../../formats/error.ts";
 import { decodeText } from "../../formats/text.ts";
 import { writeWhole } from "../fs/output.ts";
-import { isMissing, join } from "../fs/paths.ts";
+import { isMissing, join, statOf } from "../fs/paths.ts";
 import { type Entry, isEntry } from "./entry.ts";
 
 export interface Index {
@@ -21,8 +21,10 @@ const SHELVES = {
   entry: ["public", ".json"],
   /** A revocation certificate that has no effect until it is imported. */
   spare: ["spare-revocations", ".pem"],
-  /** The certificates of a key that is not listed, so that adding it again cannot undo them. */
+  /** The certificates of a revoked or unlisted key, so that adding it again cannot undo them. */
   remembered: ["remembered", ".pem"],
+  /** Under the fingerprint of a part of a key, that of the whole key. */
+  part: ["parts", ".txt"],
 } as const;
 
 export type Shelf = keyof typeof SHELVES;
@@ -54,16 +56,27 @@ export class Store {
     );
   }
 
+  async writeIfChanged(shelf: Shelf, fingerprint: string, text: string): Promise<void> {
+    const old = this.read(shelf, fingerprint);
+    if (!old || !equal(old, utf8(text))) await this.write(shelf, fingerprint, text);
+  }
+
+  /** Moves a damaged file, if it is there, out of the way, and says so. */
+  setAside(path: string): string[] {
+    if (!statOf(path)) return [];
+    const kept = `${path}.damaged-${Date.now()}`;
+    Deno.renameSync(path, kept);
+    return [`${path} could not be read, and is kept as ${kept}`];
+  }
+
   remove(shelf: Shelf, fingerprint: string): void {
     unlessMissing(() => Deno.removeSync(this.pathOf(shelf, fingerprint)));
   }
 
   /** The fingerprints that have a file on a shelf. */
   list(shelf: Shelf): string[] {
-    const [folder, extension] = SHELVES[shelf];
-    const files = unlessMissing(() => [...Deno.readDirSync(join(this.folder, folder))]) ?? [];
-    return files.map(({ name }) => /^([0-9A-F]{32,64})(\.\w+)$/.exec(name))
-      .flatMap((match) => match?.[2] === extension ? [match[1]] : []).sort();
+    return this.#namesOn(shelf).map((name) => /^([0-9A-F]{32,64})(\.\w+)$/.exec(name))
+      .flatMap((match) => match?.[2] === SHELVES[shelf][1] ? [match[1]] : []).sort();
   }
 
   readIndex(): Index {
@@ -106,6 +119,11 @@ export class Store {
     using lock = Deno.openSync(path, { write: true, create: true, mode: 0o600 });
     // Waiting in the system's call would tie up a thread that the holder may need.
     while (!lock.tryLockSync(true)) await new Promise((resolve) => setTimeout(resolve, 10));
+    if (!statOf(this.indexPath) && Deno.build.os !== "windows") Deno.chmodSync(this.folder, 0o700);
+    // A killed writer's copy of a secret key would outlive the key's removal or its new passphrase.
+    for (const name of this.#namesOn("secret").filter((name) => /^\.pqseal-\w+\.tmp$/.test(name))) {
+      Deno.removeSync(join(this.folder, SHELVES.secret[0], name));
+    }
     return await change();
   }
 
@@ -113,11 +131,8 @@ export class Store {
   update(change: (index: Index) => Index | Promise<Index>, after?: () => void): Promise<Index> {
     return this.locked(async () => {
       const before = this.readIndex();
-      if (!this.#indexBytes()) {
-        if (Deno.build.os !== "windows") Deno.chmodSync(this.folder, 0o700);
-        // Key files without an index would look like damage if we were killed in between.
-        await this.writeIndex(before);
-      }
+      // Key files without an index would look like damage if we were killed in between.
+      if (!statOf(this.indexPath)) await this.writeIndex(before);
       const index = await change(before);
       await this.writeIndex(index);
       after?.();
@@ -130,6 +145,11 @@ export class Store {
       "malformed",
       `the keyring in ${this.folder} is damaged: ${why}; \`pqseal key rebuild\` lists its keys anew`,
     );
+  }
+
+  #namesOn(shelf: Shelf): string[] {
+    const folder = join(this.folder, SHELVES[shelf][0]);
+    return unlessMissing(() => Array.from(Deno.readDirSync(folder), ({ name }) => name)) ?? [];
   }
 
   #indexBytes(): Uint8Array | undefined {

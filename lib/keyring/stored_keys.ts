@@ -1,59 +1,89 @@
 // Reads and records public keys in a store.
 
-import { hasCode, PqsealError } from "../../formats/error.ts";
+import { PqsealError } from "../../formats/error.ts";
+import { decodeText } from "../../formats/text.ts";
 import type { AnyPublicKey } from "../identity/key.ts";
 import { mergeKeys } from "../identity/public_key.ts";
 import { parsePublicKeys } from "../keys.ts";
-import { type Entry, entryFor, type EntryOptions } from "./entry.ts";
+import type { Entry } from "./entry.ts";
+import { otherFormsOf } from "./other_forms.ts";
 import { type Index, type Store, toJson } from "./store.ts";
 
-/** The key with this fingerprint, listed or only remembered. Its certificates are verified anew. */
+export const KEY_SHELVES = ["public", "remembered"] as const;
+
+/** The key in one file, if that is there. Its certificates are verified anew. */
+export async function keyOnShelf(
+  store: Store,
+  shelf: typeof KEY_SHELVES[number],
+  fingerprint: string,
+): Promise<AnyPublicKey | undefined> {
+  const file = store.read(shelf, fingerprint);
+  if (!file) return undefined;
+  const [key] = await parsePublicKeys(file).catch((error) => {
+    if (error instanceof PqsealError) return [];
+    throw error;
+  });
+  if (key?.fingerprint === fingerprint) return key;
+  throw store.damaged(`${store.pathOf(shelf, fingerprint)} does not hold its key`);
+}
+
+/** The key with this fingerprint, listed or only remembered. */
 export async function storedKey(
   store: Store,
   fingerprint: string,
 ): Promise<AnyPublicKey | undefined> {
-  let merged: AnyPublicKey | undefined;
-  for (const shelf of ["public", "remembered"] as const) {
-    const file = store.read(shelf, fingerprint);
-    if (!file) continue;
-    const [key] = await parsePublicKeys(file).catch((error) => {
-      if (error instanceof PqsealError && !hasCode(error, "unsupported")) return [];
-      throw error;
-    });
-    if (key?.fingerprint !== fingerprint) {
-      throw store.damaged(`${store.pathOf(shelf, fingerprint)} does not hold its key`);
-    }
-    merged = merged ? mergeKeys(merged, key) : key;
-  }
-  return merged;
+  const listed = await keyOnShelf(store, "public", fingerprint);
+  const remembered = await keyOnShelf(store, "remembered", fingerprint);
+  return listed ? mergeKeys(listed, remembered) : remembered;
 }
 
 export async function listedKey(store: Store, { fingerprint }: Entry): Promise<AnyPublicKey> {
   const key = await storedKey(store, fingerprint);
   if (!key) throw store.damaged(`${store.pathOf("public", fingerprint)} is missing`);
-  return key;
+  return await withWhole(store, key);
 }
 
-/** `key`, with whatever certificates the store has for it. */
+/** `key`, with whatever certificates the store has under its fingerprint. */
 export async function withStored<Key extends AnyPublicKey>(store: Store, key: Key): Promise<Key> {
-  const stored = await storedKey(store, key.fingerprint);
-  return stored ? mergeKeys(key, stored) : key;
+  return mergeKeys(key, await storedKey(store, key.fingerprint));
 }
 
-/** Writes the files of `key` just as it is, and gives the index with its entry. */
+/** `key`, with the certificates of the stored key that it is a part of, if there is one. */
+export async function withWhole<Key extends AnyPublicKey>(store: Store, key: Key): Promise<Key> {
+  const pointer = decodeText(store.read("part", key.fingerprint) ?? "").trim();
+  const whole = /^[0-9A-F]{64}$/.test(pointer) && await storedKey(store, pointer);
+  const forms = whole ? await otherFormsOf(whole) : [];
+  return forms.find((form) => form.fingerprint === key.fingerprint)?.certified as Key ?? key;
+}
+
+/** Keeps the certificates of `key`, whether or not it is listed. */
+export async function remember(store: Store, key: AnyPublicKey): Promise<void> {
+  await markParts(store, key);
+  await store.write("remembered", key.fingerprint, key.export());
+}
+
+export async function markParts(store: Store, key: AnyPublicKey): Promise<void> {
+  if (!key.revocation && !key.validation?.expires) return;
+  for (const { fingerprint } of await otherFormsOf(key)) {
+    await store.write("part", fingerprint, `${key.fingerprint}\n`);
+  }
+}
+
+/** Writes the files of `key` just as it is, and gives the index with `entry` in it. */
 export async function record(
   store: Store,
   index: Index,
   key: AnyPublicKey,
-  options: EntryOptions & { readonly own?: boolean } = {},
+  entry: Entry,
 ): Promise<Index> {
   const { fingerprint } = key;
-  const entry = entryFor(key, index.entries, options);
-  await store.write("public", fingerprint, key.export());
+  // A revocation is kept twice, so that the loss of one file does not undo it.
+  await (key.revocation ? remember(store, key) : markParts(store, key));
   await store.write("entry", fingerprint, toJson(entry));
-  store.remove("remembered", fingerprint);
+  await store.write("public", fingerprint, key.export());
+  if (!key.revocation) store.remove("remembered", fingerprint);
   const at = index.entries.findIndex((listed) => listed.fingerprint === fingerprint);
   const entries = at < 0 ? [...index.entries, entry] : index.entries.with(at, entry);
-  const first = options.own && !index.entries.some((listed) => listed.own);
+  const first = entry.own && !index.entries.some((listed) => listed.own);
   return { default: first ? fingerprint : index.default, entries };
 }

@@ -1,6 +1,6 @@
 // The `key` commands that look after keys which exist.
 
-import { showDate } from "../../../formats/text.ts";
+import { decodeText, showDate } from "../../../formats/text.ts";
 import { identityOf, statOf } from "../../fs/paths.ts";
 import type { Validation } from "../../identity/certificate.ts";
 import { mergeKeys } from "../../identity/public_key.ts";
@@ -12,7 +12,7 @@ import { type Destination, isStandard, writeOutput } from "../io.ts";
 import { KeyFinder } from "../key_finder.ts";
 import { say, warn } from "../messages.ts";
 import { describeEntry, listEntries } from "../names.ts";
-import { asMasterKey } from "../own_key.ts";
+import { asMasterKey, keysBeside } from "../own_key.ts";
 import { ask, canAsk } from "../terminal.ts";
 
 export async function list(args: Args): Promise<void> {
@@ -56,6 +56,11 @@ export async function passphrase(args: Args): Promise<void> {
   const finder = new KeyFinder(args);
   const key = await finder.ownKey(args.operands.at(0));
   const file = key.path === undefined ? undefined : inPlace(key.path);
+  if (file && decodeText(key.file).split("-----BEGIN ").length > 2) {
+    throw new Failure(
+      `${key.label} holds more than one key or certificate, and the rest would be lost`,
+    );
+  }
   const { secret } = await key.open();
   const passphrase = args.has("no-passphrase")
     ? undefined
@@ -92,10 +97,7 @@ export async function renew(args: Args): Promise<void> {
     );
   }
   if (key.path === undefined) await finder.keyring.addRecipient(renewed);
-  else {await writeOutput(
-      isStandard(key.path) ? { path: "-" } : inPlace(`${key.path}.pub`),
-      renewed.export(),
-    );}
+  else await writeOutput(await besideKey(key.path, renewed.fingerprint), renewed.export());
   say(`renewed ${key.label}; it ${expires ? `expires on ${showDate(expires)}` : "never expires"}`);
   say("Give others the public key again, so that they get the new certificate.");
 }
@@ -106,6 +108,16 @@ function sameLifetime(old?: Validation): Date | undefined {
     return new Date(Date.now() + (old.expires.getTime() - old.created.getTime()));
   }
   throw new Failure("say how long the key is to last, with --expires");
+}
+
+/** FILE.pub, unless that holds something other than the public key of FILE. */
+async function besideKey(path: string, fingerprint: string): Promise<Destination> {
+  if (isStandard(path)) return { path: "-" };
+  const destination = inPlace(`${path}.pub`), keys = await keysBeside(path);
+  if (!destination.replaces || (keys.length === 1 && keys[0].fingerprint === fingerprint)) {
+    return destination;
+  }
+  throw new Failure(`${path}.pub holds something other than this key; move it away first`);
 }
 
 /** Lets a key's own file be rewritten. */

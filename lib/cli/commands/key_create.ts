@@ -11,6 +11,7 @@ import { doing, Failure, UsageError } from "../failure.ts";
 import { checkDestination, type Destination, isStandard, readSmall, writeOutput } from "../io.ts";
 import { KeyFinder } from "../key_finder.ts";
 import { say, warn } from "../messages.ts";
+import { warnOfTakenName } from "../names.ts";
 import { ask, canAsk } from "../terminal.ts";
 
 interface Owner {
@@ -46,11 +47,10 @@ export async function restore(args: Args): Promise<void> {
   const key = await doing("cannot restore the key", async () => {
     const text = decodeText(await readSmall("-", "the words"));
     // A backup that `key export --mnemonic` printed says which key it is.
-    const [suite, fingerprint] = [/suite\s*:\s*(\w+)/i, /fingerprint\s*:\s*([0-9a-f]{8,})\b/i]
-      .map((pattern) => pattern.exec(text)?.[1]);
-    const chosen = args.one("suite") ?? suite?.toLowerCase();
+    const { suite, fingerprint } = (await import("../../identity/mnemonic.ts")).notesBeside(text);
+    const chosen = args.one("suite") ?? suite;
     const key = await MasterKey.fromMnemonic(text, { suite: chosen as Suite | undefined });
-    if (fingerprint && !key.publicKey.fingerprint.startsWith(fingerprint.toUpperCase())) {
+    if (fingerprint && !key.publicKey.fingerprint.startsWith(fingerprint)) {
       throw new Failure(
         `as a ${key.publicKey.suite} key, the words do not give the fingerprint beside them`,
       );
@@ -72,8 +72,10 @@ async function prepare(args: Args): Promise<KeyFinder> {
   if (path === undefined) await finder.keyring.list();
   else if (isStandard(path)) {
     throw new UsageError("-o needs a file's name, since it writes several");
-  } else {await doing("cannot write the key", () =>
-      Object.values(filesOf(args, path)).forEach(checkDestination));}
+  } else {
+    const files = Object.values(filesOf(args, path));
+    await doing("cannot write the key", () => files.forEach(checkDestination));
+  }
   return finder;
 }
 
@@ -105,8 +107,8 @@ async function store(
   let spare: string, place: string;
   if (path === undefined) {
     const { keyring } = finder, store = new Store(keyring.path);
-    await keyring.addSecretKey(key, { passphrase, publicKey });
-    await store.write("spare", fingerprint, revocation);
+    await store.locked(() => store.write("spare", fingerprint, revocation));
+    warnOfTakenName(await keyring.addSecretKey(key, { passphrase, publicKey }));
     [spare, place] = [store.pathOf("spare", fingerprint), `in the keyring, ${keyring.path}`];
     if ((await keyring.publicKey(fingerprint)).revocation) {
       warn("the key is revoked; it still decrypts");

@@ -2,12 +2,13 @@ import { statOf } from "../../fs/paths.ts";
 import type { AnyPublicKey } from "../../identity/key.ts";
 import { mergeKeys } from "../../identity/public_key.ts";
 import { readSareHome } from "../../keyring/sare_home.ts";
+import { Store } from "../../keyring/store.ts";
 import type { Args } from "../args.ts";
 import { doing, Failure, UsageError } from "../failure.ts";
 import { inputName, isStandard } from "../io.ts";
 import { KeyFinder } from "../key_finder.ts";
 import { complain, say } from "../messages.ts";
-import { describeEntry } from "../names.ts";
+import { describeEntry, warnOfTakenName } from "../names.ts";
 import { certified, ownKeyInFile } from "../own_key.ts";
 import { sayAdded } from "./recipient.ts";
 
@@ -49,9 +50,10 @@ async function importFile(
     throw new Failure(`--as names one key, and ${inputName(path)} holds ${secrets.length}`);
   }
   for (const secret of secrets) {
-    const publicKey = mergeKeys(await certified(secret, path, finder), shared);
+    const publicKey = mergeKeys(await certified(secret, path, finder, key.file), shared);
     const present = (await keyring.list())
-      .some(({ own, fingerprint }) => own && fingerprint === publicKey.fingerprint);
+      .some(({ own, fingerprint }) => own && fingerprint === publicKey.fingerprint) &&
+      new Store(keyring.path).read("secret", publicKey.fingerprint) !== undefined;
     if (present && !args.has("force")) {
       const entry = await keyring.addRecipient(publicKey, { alias });
       say(`the key ${describeEntry(entry)} is in the keyring already; --force replaces its file`);
@@ -62,6 +64,7 @@ async function importFile(
         alias,
       });
       say(`imported the key ${describeEntry(entry)}`);
+      warnOfTakenName(entry);
     }
   }
 }

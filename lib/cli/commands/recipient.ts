@@ -5,7 +5,7 @@ import { doing, Failure } from "../failure.ts";
 import { inputName } from "../io.ts";
 import { isRecipientText, KeyFinder } from "../key_finder.ts";
 import { say, warn } from "../messages.ts";
-import { claimsAnothersName, describeEntry, listEntries } from "../names.ts";
+import { describeEntry, listEntries, warnOfTakenName } from "../names.ts";
 
 export async function add(args: Args): Promise<void> {
   const [path] = args.operands, finder = new KeyFinder(args);
@@ -31,11 +31,7 @@ export async function add(args: Args): Promise<void> {
 export function sayAdded(entry: Entry): void {
   say(`added ${describeEntry(entry)}`);
   say(`  fingerprint: ${entry.fingerprint}`);
-  if (!claimsAnothersName(entry)) return;
-  warn(
-    "the name or address in its certificate already belongs to another key, which keeps it; " +
-      "use this key by its fingerprint, or name it with --as",
-  );
+  warnOfTakenName(entry);
 }
 
 export async function list(args: Args): Promise<void> {

@@ -1,6 +1,8 @@
 import { toBase64 } from "../../../formats/base64.ts";
+import { equal } from "../../../formats/bytes.ts";
 import { PqsealError } from "../../../formats/error.ts";
 import { statOf } from "../../fs/paths.ts";
+import { entryFor } from "../../keyring/entry.ts";
 import type { Verified } from "../../schemes/options.ts";
 import { readSignature, verify as verifySignature } from "../../sign.ts";
 import type { Args } from "../args.ts";
@@ -8,7 +10,7 @@ import { doing, explain, Failure, UsageError } from "../failure.ts";
 import { inputName, isStandard, printJson, readSmall, withInput, writeOutput } from "../io.ts";
 import { KeyFinder } from "../key_finder.ts";
 import { say, warn } from "../messages.ts";
-import { sayComment, signedBy } from "../names.ts";
+import { heldNames, sayComment, signedBy } from "../names.ts";
 import { progressFor } from "../progress.ts";
 
 /** A signature, and the path of its data unless that is only inside it. */
@@ -16,6 +18,8 @@ interface Subject {
   readonly signature: Uint8Array;
   readonly data?: string;
   readonly name: string;
+  /** A file that the user may believe is being verified, though the signature is attached. */
+  readonly bystander?: string;
 }
 
 export async function verify(args: Args): Promise<void> {
@@ -51,12 +55,15 @@ export async function verify(args: Args): Promise<void> {
       message,
     );
   } else if (output !== undefined) warn("the signature is detached, so there is no message for -o");
+  if (message && subject.bystander && !holds(subject.bystander, message)) {
+    warn(`${subject.bystander} was not verified: it differs from the message inside the signature`);
+  }
   if (json) {
-    const { fingerprint, validation } = signer;
+    const names = heldNames(entryFor(signer, await finder.entries(), {}));
     await printJson({
       verified: true,
       format,
-      signer: { fingerprint, name: validation?.name, email: validation?.email },
+      signer: { fingerprint: signer.fingerprint, ...names },
       signedAt,
       comment,
       message: message && output === undefined ? toBase64(message) : undefined,
@@ -70,9 +77,9 @@ async function findSubject(args: Args): Promise<Subject> {
   const file = args.operands.at(0);
   const beside = isStandard(file) || !statOf(`${file}.sig`) ? undefined : `${file}.sig`;
   const path = args.one("sig") ?? beside ?? file;
-  let signature: Uint8Array, attached: boolean;
+  let signature: Uint8Array, message: Uint8Array | undefined;
   try {
-    ({ signature, attached } = await doing(`cannot use ${inputName(path)}`, () => load(path)));
+    ({ signature, message } = await doing(`cannot use ${inputName(path)}`, () => load(path)));
   } catch (error) {
     if (!(error instanceof PqsealError) || isStandard(file)) throw error;
     if (path === file && /not a signature|larger than/.test(error.message)) {
@@ -88,18 +95,40 @@ async function findSubject(args: Args): Promise<Subject> {
     throw error;
   }
 
-  if (path !== file && (file !== undefined || !attached)) {
+  if (path !== file && (file !== undefined || !message)) {
     return { signature, data: file ?? "-", name: inputName(file) };
   }
-  if (attached) return { signature, name: `the message inside ${inputName(path)}` };
   const data = file?.match(/^(.+)\.(sig|asc)$/s)?.[1];
+  if (message) {
+    if (path !== file && !isStandard(path)) await checkPiped(message);
+    return { signature, name: `the message inside ${inputName(path)}`, bystander: data };
+  }
   if (data !== undefined && statOf(data)) return { signature, data, name: data };
   throw new Failure(
     `${inputName(file)} is a detached signature; name the signed file, and give this with --sig`,
   );
 }
 
-async function load(path?: string): Promise<{ signature: Uint8Array; attached: boolean }> {
+async function load(path?: string): Promise<{ signature: Uint8Array; message?: Uint8Array }> {
   const signature = await readSmall(path, "a signature");
-  return { signature, attached: (await readSignature(signature)).message !== undefined };
+  return { signature, message: (await readSignature(signature)).message };
+}
+
+/** Otherwise any attached signature, put in place of a detached one, would pass piped data. */
+async function checkPiped(message: Uint8Array): Promise<void> {
+  if (Deno.stdin.isTerminal()) return;
+  await withInput("-", async ({ reader }) => {
+    const piped = await reader.peek(message.length + 1);
+    if (piped.length === 0 || equal(piped, message)) return;
+    throw new PqsealError(
+      "bad-signature",
+      "cannot verify standard input: the data is not the message inside the signature",
+    );
+  });
+}
+
+/** Whether the file at `path`, if there is one, is the message. */
+function holds(path: string, message: Uint8Array): boolean {
+  const info = statOf(path);
+  return !info?.isFile || (info.size === message.length && equal(Deno.readFileSync(path), message));
 }

@@ -1,0 +1,72 @@
+// Which key a name means, and which names a key may claim.
+
+import { PqsealError } from "../../formats/error.ts";
+import { quote } from "../../formats/text.ts";
+import type { Entry } from "./entry.ts";
+
+/** Cyrillic and Greek letters, each before the Latin one that it passes for. */
+const TWINS = new Map(
+  ("АA ВB ЕE КK МM НH ОO РP СC ТT ХX УY ІI ЈJ ЅS аa еe оo рp сc уy хx іi јj ѕs ԁd һh ӏl " +
+    "ΑA ΒB ΕE ΖZ ΗH ΙI ΚK ΜM ΝN ΟO ΡP ΤT ΥY ΧX οo νv ιi αa ıi")
+    .split(" ").map(([twin, latin]) => [twin, latin]),
+);
+
+const appearances = new WeakMap<Entry, readonly string[]>();
+
+/** Whether `who` is one of the entry's names or the start of its fingerprint, in any letter case. */
+export function matches(entry: Entry, who: string): boolean {
+  return matcher(who)(entry);
+}
+
+/** The one entry that `who` means, if there is one. */
+export function findEntry(entries: readonly Entry[], who: string): Entry | undefined {
+  const found = entries.filter(matcher(who));
+  if (found.length <= 1) return found[0];
+  const keys = found.slice(0, 5).map((entry) => entry.fingerprint.slice(0, 16)).join(", ");
+  throw new PqsealError(
+    "no-key",
+    `${quote(who)} could mean ${found.length} keys (${keys}); name one by its fingerprint`,
+  );
+}
+
+/** Whether a certificate's name could be taken for a fingerprint, or for one of `others`. */
+export function isMisleading(claim: string, others: readonly Entry[]): boolean {
+  if (digitsOf(claim) || /[0-9a-f]{16}/.test(appearance(claim, " "))) return true;
+  // A key is shown as `alias = name <address>`, which one name could spell out by itself.
+  const looks = new Set([claim, ...fold(claim).split(/[<>=]/)].map((part) => appearance(part)));
+  looks.delete("");
+  return others.some((entry) => {
+    if (!appearances.has(entry)) appearances.set(entry, entry.answersTo.map((n) => appearance(n)));
+    return appearances.get(entry)!.some((look) => looks.has(look));
+  });
+}
+
+function matcher(who: string): (entry: Entry) => boolean {
+  const digits = digitsOf(who), wanted = fold(who);
+  // Whoever gives a fingerprint or a file's name must not get a key that merely calls itself so.
+  const onlyAlias = digits !== undefined || /[\\/]|^[^@]*\.(pub|pem|key|txt|asc)$/.test(wanted);
+  return ({ fingerprint, alias = "", answersTo }) =>
+    (digits !== undefined && fingerprint.startsWith(digits)) ||
+    (wanted !== "" && (onlyAlias ? [alias] : answersTo).some((name) => fold(name) === wanted));
+}
+
+/** The digits of `text`, if it reads as a fingerprint or as enough of the start of one. */
+function digitsOf(text: string): string | undefined {
+  const digits = fold(text).replace(/^0x|[ :]/g, "").toUpperCase();
+  return /^[0-9A-F]{8,}$/.test(digits) ? digits : undefined;
+}
+
+/** Names are the same if they differ only in case, spacing and invisible characters. */
+function fold(name: string): string {
+  return name.normalize("NFKC").replace(/\p{Default_Ignorable_Code_Point}/gu, "")
+    .toLowerCase().replace(/\s+/g, " ").trim();
+}
+
+/** What a hurried reader sees. It catches the common disguises; only the fingerprint is proof. */
+function appearance(name: string, gap = ""): string {
+  const latin = (text: string): string => text.replace(/[^ -~]/g, (one) => TWINS.get(one) ?? one);
+  const folded = latin(fold(latin(name.normalize("NFKC"))));
+  // In an address, punctuation tells people apart.
+  const noise = folded.includes("@") ? /[^\p{L}\p{M}\p{N}@._+-]/gu : /[^\p{L}\p{M}\p{N}]/gu;
+  return folded.replace(noise, gap) || folded;
+}
