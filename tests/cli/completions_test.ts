@@ -27,7 +27,7 @@ const CASES = [
 const SETUP = `PS1='ready> '; pqseal() { printf '<%s>\\n' "$*"; }; source ./script`;
 const INTERACTIVE = {
   bash: { start: ["bash", "--rcfile", ".bashrc", "-i"], setup: SETUP },
-  zsh: { start: ["zsh", "-di"], setup: `autoload compinit; compinit -uD; ${SETUP}` },
+  zsh: { start: ["zsh", "-di"], setup: `autoload compinit; compinit -u -D; ${SETUP}` },
 };
 
 function has(shell: string) {
