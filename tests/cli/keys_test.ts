@@ -1,0 +1,137 @@
+import assert from "node:assert/strict";
+import { parseExpiry } from "../../lib/cli/expiry.ts";
+import { Keyring } from "../../lib/keyring/mod.ts";
+import { MasterKey, PublicKey } from "../../mod.ts";
+import { refuses } from "../helpers.ts";
+import { daysFromNow, manglings, person } from "../identity/people.ts";
+import { Session } from "./session.ts";
+
+const alice = await person("Alice");
+
+Deno.test("ten commands at once lose no entry", async () => {
+  using s = new Session();
+  for (let i = 0; i < 5; i++) s.write(`${i}.pub`, (await MasterKey.generate()).publicKey.export());
+  await Promise.all([0, 1, 2, 3, 4].flatMap((i) => [
+    s.ok(`recipient add ${i}.pub --as friend${i}`),
+    s.ok(`key generate --no-passphrase --name me${i}`),
+  ]));
+  const keyring = new Keyring(s.env.PQSEAL_HOME);
+  assert.equal(new Set((await keyring.list()).flatMap(({ answersTo }) => answersTo)).size, 10);
+  for (let i = 0; i < 5; i++) await keyring.secretKey(`me${i}`);
+});
+
+Deno.test("a kill at any moment of writing leaves the keyring usable and unlocked", async () => {
+  using s = new Session();
+  const keyring = new Keyring(s.env.PQSEAL_HOME);
+  await keyring.addSecretKey(alice.secret);
+  let killed = 0;
+  for (const changes of [1, 5, 9, 13, 17, 21]) {
+    const watcher = Deno.watchFs(keyring.path);
+    const child = s.spawn("key generate --no-passphrase"), ended = child.output();
+    await child.stdin.close();
+    const killing = (async () => {
+      let seen = 0;
+      for await (const { kind } of watcher) {
+        if (kind === "access" || ++seen !== changes) continue;
+        try {
+          child.kill("SIGKILL");
+        } catch {
+          // It was quicker.
+        }
+      }
+    })();
+    const { signal } = await ended;
+    if (signal) killed++;
+    watcher.close();
+    await killing;
+    for (const { fingerprint } of await keyring.list()) await keyring.secretKey(fingerprint);
+  }
+  assert.ok(killed > 0 || Deno.build.os !== "linux");
+  await keyring.rebuild();
+  for (const { fingerprint } of await keyring.list()) await keyring.secretKey(fingerprint);
+  assert.equal((await keyring.defaultKey()).fingerprint, alice.fingerprint);
+});
+
+Deno.test("a key as files: made, renewed, kept from harm, and imported", async () => {
+  using s = new Session();
+  await s.ok(
+    "key generate --no-passphrase --name Carol --expires 1d -o c.key",
+    /c\.key\.revocation/,
+  );
+  assert.deepEqual(s.list("../home"), []);
+  if (Deno.build.os !== "windows") assert.equal(Deno.statSync(s.path("c.key")).mode & 0o777, 0o600);
+  await s.fails("key generate --no-passphrase -o c.key", /already exists/);
+  await s.ok("key renew c.key --expires 2y");
+  const { validation } = await PublicKey.parse(s.read("c.key.pub"));
+  assert.ok(validation.name === "Carol" && validation.expires > daysFromNow(700));
+
+  s.write("both", s.text("c.key") + s.text("c.key.pub"));
+  await s.fails("key passphrase both --no-passphrase", /the rest would be lost/);
+  await s.ok("key import both", /imported the key Carol/);
+  s.write("c.key.pub", await alice.secret.export());
+  await s.fails("key renew c.key", /holds something other than this key/);
+});
+
+Deno.test("a passphrase is changed and removed, and importing again does not", async () => {
+  using s = new Session();
+  const keyring = new Keyring(s.env.PQSEAL_HOME);
+  await keyring.addSecretKey(alice.secret, {
+    passphrase: " old ",
+    workFactor: 2,
+    publicKey: alice.key,
+  });
+  s.write("old", manglings(" old \nsecond line\n").find(([name]) => name === "UTF-16")[1]);
+  s.write("a.key", await alice.secret.export());
+  await s.ok("key import a.key", /already/);
+  await s.fails("key passphrase --passphrase-file old", /PQSEAL_NEW_PASSPHRASE/);
+  await s.ok("key passphrase --passphrase-file old --new-passphrase-file -", /new passphrase/, {
+    input: "\ufeffnew \r\n",
+  });
+  await refuses(() => keyring.secretKey("alice"), "wrong-passphrase");
+  await s.ok("key passphrase --no-passphrase", /no passphrase/, {
+    env: { PQSEAL_PASSPHRASE: "new " },
+  });
+  await keyring.secretKey("alice");
+});
+
+Deno.test("restoring checks the words against the suite and fingerprint beside them", async () => {
+  using s = new Session();
+  const key = await MasterKey.generate({ suite: "high" }), { fingerprint } = key.publicKey;
+  const words = await key.toMnemonic(),
+    note = `fingerprint: ${fingerprint.replace(/..../g, "$& ")}`;
+  await s.fails("key restore --no-passphrase", /do not give the fingerprint/, {
+    input: `${words}\n${note}`,
+  });
+  await s.ok("key restore --no-passphrase", new RegExp(fingerprint), {
+    input: `${words}\nSuite: High\n${note}`,
+  });
+});
+
+Deno.test("a damaged index stops the keyring, but no key file, until it is rebuilt", async () => {
+  using s = new Session();
+  await new Keyring(s.env.PQSEAL_HOME).addSecretKey(alice.secret, { publicKey: alice.key });
+  s.write("../home/keyring/index.json", "{");
+  s.write("a.pub", alice.key.export());
+  await s.fails("key generate --no-passphrase", /is damaged.*key rebuild/);
+  await s.ok("encrypt -r a.pub");
+  await s.ok("key rebuild", /is kept as[^]*keys listed: 1/);
+  const { stdout } = await s.ok("key list --json");
+  assert.deepEqual(JSON.parse(stdout).map((key) => [key.name, key.default]), [["Alice", true]]);
+  assert.doesNotMatch(stdout, /seed|MASTER|[\w+/]{65}/);
+});
+
+Deno.test("--expires takes a span, a day or never", () => {
+  const now = new Date("2031-01-31T12:00:00Z"),
+    day = (text) => parseExpiry(text, now)?.toISOString().slice(0, 13);
+  assert.deepEqual(["1d", "2W", "1m", "2y", "2031-01-31", "Never"].map(day), [
+    "2031-02-01T12",
+    "2031-02-14T12",
+    "2031-02-28T12",
+    "2033-01-31T12",
+    "2031-01-31T23",
+    undefined,
+  ]);
+  for (const bad of ["", "0d", "2", "2031-02-30", "2031-01-30", "soon"]) {
+    assert.throws(() => day(bad), /--expires/);
+  }
+});
