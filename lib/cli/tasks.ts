@@ -44,6 +44,11 @@ export function skipUnlessEncrypted(name: string): string | undefined {
   return withoutExtension(name) ? undefined : "its name is not that of an encrypted file";
 }
 
+/** Comes before any key is read, so that the data is not taken for one. */
+export function claimInput({ operands }: Args): void {
+  if (operands.length === 0 || operands.some(isStandard)) claimStandardInput("the input");
+}
+
 export function planWork(args: Args, naming: Naming): Work {
   args.exclude("output", "out-dir", "recursive");
   const inputs = args.operands.length > 0 ? [...new Set(args.operands)] : ["-"];
@@ -55,7 +60,7 @@ export function planWork(args: Args, naming: Naming): Work {
     if (inputs.length > 1 || outDir !== undefined || args.has("recursive")) {
       throw new UsageError("standard input has no name, so it must be the only input, with -o");
     }
-    claimStandardInput("the input");
+    claimInput(args);
     return { tasks: [{ input: "-", output: output ?? "-" }], emptyFolders: [], skipped: 0 };
   }
 

@@ -8,10 +8,11 @@ import { say, warn } from "../messages.ts";
 import { signatureOf } from "../names.ts";
 import { planOpening } from "../opening.ts";
 import { namesReaders, planSealing } from "../sealing.ts";
-import { planWork, skipUnlessEncrypted, withoutExtension } from "../tasks.ts";
+import { claimInput, planWork, skipUnlessEncrypted, withoutExtension } from "../tasks.ts";
 
 export async function convert(args: Args): Promise<number> {
   if (!namesReaders(args)) throw new UsageError("say whom to encrypt to, with -r, -R or -p");
+  claimInput(args);
   const finder = new KeyFinder(args);
   const sealer = await planSealing(args, finder, await signingKey(args, finder));
   const { extension, features, name: format } = sealer.row;

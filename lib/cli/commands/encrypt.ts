@@ -7,13 +7,14 @@ import { UsageError } from "../failure.ts";
 import { KeyFinder } from "../key_finder.ts";
 import { say } from "../messages.ts";
 import { planSealing } from "../sealing.ts";
-import { planWork } from "../tasks.ts";
+import { claimInput, planWork } from "../tasks.ts";
 
 export async function encrypt(args: Args): Promise<number> {
   const jobs = args.integer("jobs", 1, MAX_JOBS);
   if (args.has("identity") && !args.has("sign")) {
     throw new UsageError("-i names the key to sign with, and needs --sign; -r names a recipient");
   }
+  claimInput(args);
   const signing = args.has("sign") && (args.one("identity") ?? true);
   const sealer = await planSealing(args, new KeyFinder(args), signing);
   const { extension } = sealer.row;
