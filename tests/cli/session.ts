@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { fileURLToPath } from "node:url";
 import { bytes, text } from "../helpers.ts";
-import { runInPty } from "../pty.ts";
+import { quote, runInPty } from "../pty.ts";
 
 const inProject = (path: string) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
 
@@ -12,6 +12,8 @@ export const PQSEAL = [
   Deno.execPath(),
   "run",
   "--no-prompt",
+  // Deno would draw a progress bar of its own on a terminal.
+  "--quiet",
   "--allow-read",
   "--allow-write",
   "--allow-env",
@@ -119,6 +121,24 @@ export class Session {
     assert.equal(result.code, options.code ?? 1, result.stderr);
     assert.deepEqual(this.list(), before);
     return result;
+  }
+
+  /** Starts a line of `sh`, in which `pqseal` is the command and `$PQSEAL` is there for `eval exec`. */
+  spawnShell(line: string) {
+    return new Deno.Command("sh", {
+      args: ["-c", `pqseal() { ${quote(...PQSEAL)} "$@"; }; ${line}`],
+      cwd: this.folder,
+      env: { ...this.env, PQSEAL: quote(...PQSEAL) },
+      stdin: "null",
+      stdout: "piped",
+      stderr: "piped",
+    }).spawn();
+  }
+
+  /** Runs a line of `sh` to its end, for pipes and redirections. */
+  async shell(line: string) {
+    const { code, stdout, stderr } = await this.spawnShell(line).output();
+    return { code, data: stdout, stdout: text(stdout), stderr: text(stderr) };
   }
 
   /** Runs a command on a pseudo-terminal, typing each answer at its prompt. */
