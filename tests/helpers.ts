@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
 import { type ErrorCode, PqsealError } from "../mod.ts";
 
 export const text = (bytes: Uint8Array) => new TextDecoder().decode(bytes);
@@ -17,8 +18,8 @@ export function sample(length: number, seed = 1) {
 /** Compares bytes without printing megabytes when they differ. */
 export function assertBytes(actual: Uint8Array, expected: Uint8Array, what = "the bytes") {
   assert.equal(actual.length, expected.length, `${what}: the lengths differ`);
-  const at = actual.findIndex((byte, i) => byte !== expected[i]);
-  assert.equal(at, -1, `${what}: they differ at ${at}`);
+  if (Buffer.compare(actual, expected) === 0) return;
+  assert.fail(`${what}: they differ at ${actual.findIndex((byte, i) => byte !== expected[i])}`);
 }
 
 /** A stream that gives `data` in writes of these sizes, over and over. */
