@@ -15,11 +15,11 @@ assert.ok(releases.some(({ name }) => name === "0.1.0"));
 for (const { name: release } of releases) {
   const at = (path: string) => new URL(`${release}/${path}`, FROZEN);
   const read = (path: string) => Deno.readFileSync(at(path));
-  function list(folder: string, pattern = /./) {
+  const list = (folder: string, pattern = /./) => {
     const names = [...Deno.readDirSync(at(folder))].map(({ name }) => `${folder}/${name}`);
     assert.ok(names.some((name) => pattern.test(name)));
     return names.filter((name) => pattern.test(name)).sort();
-  }
+  };
   const readKeys = async (pattern: RegExp, parse) =>
     (await Promise.all(list("keys", pattern).map((name) => parse(read(name), { passphrase }))))
       .flat();
