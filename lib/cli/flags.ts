@@ -64,7 +64,7 @@ const flags = {
     value: "N",
     help: "Accept an scrypt cost of up to 2^N KiB of memory (default: 20)",
   },
-  "attached": { help: "Put the message, of at most 8 MiB, inside the signature" },
+  "attached": { help: "Put the message inside the signature: up to 8 MiB, or 1 MiB for SARE" },
   "sig": { value: "SIG", help: "The signature (default: FILE.sig)" },
   "json": { help: "Print JSON" },
   "name": { value: "NAME", help: "The owner's name" },

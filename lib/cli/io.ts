@@ -71,7 +71,9 @@ export function readSmall(path: string | undefined, expected: string): Promise<U
 export function checkDestination(destination: Destination): void {
   if (!isStandard(destination.path)) return void checkTarget(guarded(destination));
   if (destination.content === "binary" && Deno.stdout.isTerminal()) {
-    throw new Failure("binary output is not written to a terminal; use -o FILE, a pipe, or -a");
+    throw new Failure(
+      "binary output is not written to a terminal; use -o FILE, a pipe, or -a if the format has armor",
+    );
   }
   const role = standardOutputRole();
   if (role) throw new Failure(`standard output leads to ${role} of this command`);
