@@ -138,6 +138,19 @@ Deno.test("the signature half of a key verifies, and proves no whole fingerprint
   await refuses(() => parsePublicKeys(beside), "malformed", /certificate beside half/);
 });
 
+Deno.test("the halves of a revoked or expired key are as unusable as the whole", async () => {
+  const ends = {
+    revoked: await other.revoke({ reason: "compromised" }),
+    expired: await other.certify({ expires: new Date(1000) }),
+  };
+  const signature = await sign(data, { signer: other });
+  for (const [code, certificate] of Object.entries(ends)) {
+    const whole = await other.publicKey.withCertificates(certificate);
+    await refuses(() => verify(signature, { data, from: [signaturePublicKey(whole)] }), code);
+    await refuses(() => encrypt(data, { to: [encryptionPublicKey(whole)] }), code);
+  }
+});
+
 Deno.test("the encryption half of a key is a recipient, and no signer", async () => {
   const to = await parsePublicKeys(encryptionPublicKey(known).export());
   assertBytes((await decrypt(await encrypt(data, { to }), { keys: [signer] })).data, data);

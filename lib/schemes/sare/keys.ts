@@ -33,20 +33,22 @@ export function masterKeyId(key: AnySecretKey): string {
 
 /**
  * The half of a SARE public key that verifies, for `from`. It exports as a `SARE SIGNATURE PUBLIC
- * KEY`. It has a fingerprint of its own and no certificates, so it shows no expiry or revocation.
+ * KEY`. It has a fingerprint of its own. It keeps the expiry and revocation of `key`, but its export
+ * does not.
  */
 export function signaturePublicKey(key: AnyPublicKey): AnyPublicKey {
   const keys = signingKeysOf(key);
   if (!keys) throw unfit(key, "verify");
-  return signingHalf(keys);
+  return withStatusOf(key, signingHalf(keys));
 }
 
 /**
  * The half of a SARE public key that encrypts, for `to`. It exports as a `SARE ENCRYPTION PUBLIC
- * KEY`. It has a fingerprint of its own and no certificates, so it shows no expiry or revocation.
+ * KEY`. It has a fingerprint of its own. It keeps the expiry and revocation of `key`, but its export
+ * does not.
  */
 export function encryptionPublicKey(key: AnyPublicKey): AnyPublicKey {
-  return encryptionHalf(encryptionKeysOf(key));
+  return withStatusOf(key, encryptionHalf(encryptionKeysOf(key)));
 }
 
 export function halfKeysIn(items: readonly Item[]): AnyPublicKey[] {
@@ -86,6 +88,10 @@ function encryptionHalf(keys: EncryptionKeys): AnyPublicKey {
   const key = half("sare-encryption", LABELS.encryptionKey, ENCRYPTION, keys);
   encryptionHalves.set(key, keys);
   return key;
+}
+
+function withStatusOf({ validation, revocation }: AnyPublicKey, half: AnyPublicKey): AnyPublicKey {
+  return Object.assign(half, { validation, revocation });
 }
 
 /** Its fingerprint is made like a whole key's, from the two keys that it has. */
