@@ -1,7 +1,5 @@
 // The `sare` suite: SARE's keys, its hybrid signature and its certificates.
 
-import { hkdf as hkdfWith } from "@noble/hashes/hkdf.js";
-import { sha512 } from "@noble/hashes/sha2.js";
 import { EMPTY, equal, fromHex } from "../../formats/bytes.ts";
 import { PqsealError } from "../../formats/error.ts";
 import { decodeStatement, encodeStatement } from "../../formats/sare/certificate.ts";
@@ -20,6 +18,7 @@ import { ALGORITHMS, SALT_SIZE } from "../../formats/sare/values.ts";
 import { dilithium } from "../crypto/dilithium.ts";
 import { ed25519PublicKey, ed25519Sign, ed25519Verify } from "../crypto/ed25519.ts";
 import { hash, hkdf } from "../crypto/hash.ts";
+import { hkdfSha512 } from "../crypto/hkdf_sha512.ts";
 import { unwrapKey, wrapKey } from "../crypto/key_wrap.ts";
 import { kyberKeys } from "../crypto/kyber.ts";
 import { randomBytes } from "../crypto/random.ts";
@@ -36,8 +35,7 @@ export function withChild<T>(
   part: keyof typeof INFO,
   use: (child: Uint8Array) => T,
 ): T {
-  const info = fromHex(INFO[part]);
-  const child = part === "kem" ? hkdfWith(sha512, seed, EMPTY, info, 64) : hkdf(seed, EMPTY, info);
+  const child = (part === "kem" ? hkdfSha512 : hkdf)(seed, EMPTY, fromHex(INFO[part]));
   try {
     return use(child);
   } finally {
