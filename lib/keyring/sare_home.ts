@@ -9,12 +9,11 @@ import { openInput } from "../fs/input.ts";
 import { baseName, join, statOf } from "../fs/paths.ts";
 import type { AnyPublicKey } from "../identity/key.ts";
 import { PublicKey } from "../identity/public_key.ts";
-import { storedSecrets } from "../keys.ts";
 import { parseJson } from "./store.ts";
 
 export interface SareHome {
   /** `publicKey` is the key that SARE's index pairs with the file; only unlocking can confirm that. */
-  secrets: { path: string; file: Uint8Array; publicKey?: AnyPublicKey }[];
+  secrets: { path: string; publicKey?: AnyPublicKey }[];
   recipients: { key: AnyPublicKey; comment?: string; added?: Date }[];
   /** What could not be read, a sentence for each file. */
   problems: string[];
@@ -61,11 +60,9 @@ export async function readSareHome(folder: string): Promise<SareHome | undefined
   }
   const secretPaths = await filesIn("private_keys");
   for (const path of secretPaths) {
-    const file = await attempt(path, () => readSecretKey(path));
-    if (!file) continue;
     const paired = own.get(upper(members(pairs[idOf(path)]).public_key_id));
     const only = secretPaths.length === 1 && own.size === 1 ? [...own.values()][0] : undefined;
-    home.secrets.push({ path, file, publicKey: paired ?? only });
+    home.secrets.push({ path, publicKey: paired ?? only });
   }
   const noteOf = new Map(notes.map((note) => [upper(note.fullchain_fingerprint), note]));
   // SARE's `recipient remove` leaves the file behind, and that key must not be trusted again.
@@ -107,12 +104,6 @@ async function readIndex(path: string): Promise<Members | undefined> {
     "malformed",
     "it is not a JSON object, so comments are lost and removed recipients come back",
   );
-}
-
-async function readSecretKey(path: string): Promise<Uint8Array> {
-  const file = await readFile(path, "a secret key");
-  await storedSecrets(file);
-  return file;
 }
 
 async function readPublicKey(path: string): Promise<AnyPublicKey> {

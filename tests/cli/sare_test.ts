@@ -50,7 +50,7 @@ Deno.test("key import brings over a SARE folder, revokes nothing and changes not
 
 Deno.test("a bad file in a SARE folder is reported, and the rest is imported", async () => {
   using session = withHome({ "private_keys/MASTER_00.pem": "nonsense" });
-  await session.fails("key import .sare", /cannot read .*MASTER_00.pem/);
+  await session.fails("key import .sare", /MASTER_00.pem: it is not a secret key/);
   assert.equal((await listed(session, "key"))[0].name, "Test Key");
   assert.equal((await listed(session, "recipient")).length, 1);
 });
