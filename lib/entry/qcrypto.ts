@@ -1,6 +1,6 @@
 /**
  * What is particular to the Python package qcrypto: making its keys, writing them in each of its
- * forms, and streams with a choice of buffer size. The main module reads its keys, and encrypts,
+ * forms, and encrypting with a choice of buffer size. The main module reads its keys, and encrypts,
  * decrypts, signs and verifies with them.
  *
  * ```ts
@@ -17,4 +17,4 @@
  */
 
 export { encodeKey, generateKey, type KeyFileOptions } from "../schemes/qcrypto/keys.ts";
-export { decryptStream, encryptStream, type StreamOptions } from "../schemes/qcrypto/streams.ts";
+export { encryptStream, type StreamOptions } from "../schemes/qcrypto/streams.ts";

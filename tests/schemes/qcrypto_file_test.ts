@@ -4,7 +4,7 @@ import { concat, viewOf } from "../../formats/bytes.ts";
 import { ByteReader } from "../../formats/reader.ts";
 import { portableAead } from "../../lib/crypto/aead.ts";
 import { beginSealing } from "../../lib/encrypt.ts";
-import { decryptStream, encryptStream, generateKey } from "../../lib/entry/qcrypto.ts";
+import { encryptStream, generateKey } from "../../lib/entry/qcrypto.ts";
 import { MAX_PLAINTEXT, openGcm, sealGcm } from "../../lib/schemes/qcrypto/gcm.ts";
 import { holdInMemory } from "../../lib/stream/hold.ts";
 import { decrypt, DecryptStream, encrypt, inspect, MasterKey } from "../../mod.ts";
@@ -33,7 +33,7 @@ Deno.test("any size survives any write pattern and buffer size", async () => {
       const sealing = encryptStream(key.publicKey, { bufferSize });
       const sealed = await readAll(streamOf(plain, ...writes).pipeThrough(sealing));
       assert.equal(sealed.length, size + 1124);
-      const opening = decryptStream(key, { bufferSize });
+      const opening = new DecryptStream({ keys });
       assertBytes(await readAll(streamOf(sealed, ...writes).pipeThrough(opening)), plain);
     }
   }
@@ -51,9 +51,6 @@ Deno.test("the streamed form is the same bytes as the one-shot form", async () =
 });
 
 Deno.test("the buffer size bounds each piece, and must be a size", async () => {
-  const opening = decryptStream(key, { bufferSize: 2000 });
-  const pieces = await Array.fromAsync(streamOf(file).pipeThrough(opening));
-  assert.deepEqual(pieces.map(({ length }) => length), [2000, 2000, 1000]);
   const sealing = encryptStream(key.publicKey, { bufferSize: 2000 });
   const sealed = await Array.fromAsync(streamOf(long).pipeThrough(sealing));
   assert.deepEqual(sealed.map(({ length }) => length), [HEADER, 2000, 2000, 1000, 16]);
@@ -66,11 +63,12 @@ Deno.test("without native code, a stream is held up to the limit", async () => {
   const script = `
     globalThis.process.getBuiltinModule = undefined;
     const q = await import(${JSON.stringify(import.meta.resolve("../../lib/entry/qcrypto.ts"))});
+    const { DecryptStream } = await import(${JSON.stringify(import.meta.resolve("../../mod.ts"))});
     const key = await q.generateKey();
     for (const holdLimit of [5, 4]) {
       const plain = new Blob(["hello"]).stream()
         .pipeThrough(q.encryptStream(key.publicKey, { holdLimit }))
-        .pipeThrough(q.decryptStream(key, { holdLimit: 5 }));
+        .pipeThrough(new DecryptStream({ keys: [key], holdLimit: 5 }));
       console.log(await new Response(plain).text().catch((error) => error.code));
     }`;
   const cwd = new URL("../../", import.meta.url);
@@ -79,10 +77,10 @@ Deno.test("without native code, a stream is held up to the limit", async () => {
 });
 
 Deno.test("a stream gives out nothing before the tag holds", async () => {
-  for (const opener of [() => new DecryptStream({ keys }), () => decryptStream(key)]) {
-    const { data, error } = await drain(streamOf(flipped(file, -1), 100).pipeThrough(opener()));
-    assert.deepEqual([data.length, error.code], [0, "tampered"]);
-  }
+  const failed = await drain(
+    streamOf(flipped(file, -1), 100).pipeThrough(new DecryptStream({ keys })),
+  );
+  assert.deepEqual([failed.data.length, failed.error.code], [0, "tampered"]);
   const small = new DecryptStream({ keys, holdLimit: long.length - 1 });
   const { data, error } = await drain(streamOf(file, 100).pipeThrough(small));
   assert.deepEqual([data.length, error.code], [0, "limit"]);

@@ -60,7 +60,6 @@ export async function openFile(
   input: ByteReader,
   options: DecryptOptions,
   hold: Hold,
-  bufferSize: number = DEFAULT_BUFFER_SIZE,
 ): Promise<Source> {
   const { kemCiphertext, nonce } = await readHeader(input);
   if (input.size !== undefined) checkLength(input.size - input.position - TAG_SIZE);
@@ -68,7 +67,9 @@ export async function openFile(
   let tried = 0;
   for await (const key of candidates(options.keys, isKyber)) {
     const secret = kyberDecapsulateIfMeant(kemCiphertext, bytesOf(key));
-    if (secret) return openGcm(input, { key: fileKey(secret), nonce, bufferSize, hold });
+    if (secret) {
+      return openGcm(input, { key: fileKey(secret), nonce, bufferSize: DEFAULT_BUFFER_SIZE, hold });
+    }
     tried++;
   }
   throw new PqsealError(

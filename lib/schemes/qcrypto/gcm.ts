@@ -67,7 +67,7 @@ export async function* openGcm(input: ByteReader, message: GcmMessage): AsyncGen
   }
 }
 
-export async function* piecesOf(input: ByteReader, most: number): AsyncGenerator<Uint8Array> {
+async function* piecesOf(input: ByteReader, most: number): AsyncGenerator<Uint8Array> {
   for (let part: Uint8Array; (part = await input.next(most)).length > 0;) yield part;
 }
 
