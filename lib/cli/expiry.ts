@@ -1,4 +1,9 @@
+// From --expires, --name and --email to the terms of a certificate.
+
 import { quote } from "../../formats/text.ts";
+import type { Validation } from "../identity/certificate.ts";
+import type { CertificateOptions } from "../identity/master_key.ts";
+import type { Args } from "./args.ts";
 import { UsageError } from "./failure.ts";
 
 /** What `--expires` means: `never`, a span from now, or a day, which the key lasts through (UTC). */
@@ -23,4 +28,14 @@ export function parseExpiry(text = "never", now: Date = new Date()): Date | unde
   }
   if (date <= now) throw new UsageError("--expires must lie in the future");
   return date;
+}
+
+/** The owner and date of a certificate that replaces `old`. What no flag changes is kept. */
+export function successorOf(old: Validation | undefined, args: Args): CertificateOptions {
+  return {
+    name: args.one("name") ?? old?.name,
+    email: args.one("email") ?? old?.email,
+    // Dates are in whole seconds, and the new certificate must be the later one.
+    created: new Date(Math.max(Date.now(), (old?.created?.getTime() ?? 0) + 1000)),
+  };
 }

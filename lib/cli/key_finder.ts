@@ -5,10 +5,13 @@ import type { Format } from "../../formats/signs.ts";
 import { quote } from "../../formats/text.ts";
 import { statOf } from "../fs/paths.ts";
 import type { AnyPublicKey, LockedKey } from "../identity/key.ts";
+import { wrongPassphrase } from "../identity/passphrase.ts";
 import type { KeyDirectory } from "../identity/trust.ts";
-import { type Entry, findEntry } from "../keyring/entry.ts";
+import type { Entry } from "../keyring/entry.ts";
 import { defaultHome, noHome } from "../keyring/home.ts";
 import { Keyring } from "../keyring/keyring.ts";
+import { findEntry } from "../keyring/naming.ts";
+import { Store } from "../keyring/store.ts";
 import { parsePublicKeys } from "../keys.ts";
 import type { Args } from "./args.ts";
 import { doing, Failure, UsageError } from "./failure.ts";
@@ -19,6 +22,7 @@ import { Passphrases } from "./passphrases.ts";
 
 const PUBLIC_TEXT = /^\s*(age1\S{20}|ssh-\S+ )/i;
 const SECRET_TEXT = /AGE-(SECRET-KEY|PLUGIN)-|-----BEGIN /i;
+const WORDS = /^(?:[\s\d.)]*[a-z]{3,8}\b){24}/i;
 
 export class KeyFinder implements KeyDirectory {
   readonly passphrases: Passphrases;
@@ -36,6 +40,23 @@ export class KeyFinder implements KeyDirectory {
   get keyring(): Keyring {
     if (!this.#keyring) throw noHome();
     return this.#keyring;
+  }
+
+  /** The keyring's files, for the jobs that only the command has. */
+  get store(): Store {
+    return new Store(this.keyring.path);
+  }
+
+  /** Whether the keyring has this secret key, in a file that is sound as far as can be seen. */
+  async holdsSecret(fingerprint: string): Promise<boolean> {
+    try {
+      const passphrase = (): Promise<string> => Promise.reject(wrongPassphrase("key"));
+      await this.keyring.secretKey(fingerprint, { passphrase });
+      return true;
+    } catch (error) {
+      if (!(error instanceof PqsealError)) throw error;
+      return error.code === "wrong-passphrase";
+    }
   }
 
   /** The keyring's entries as they were when they were first needed. */
@@ -158,7 +179,11 @@ export class KeyFinder implements KeyDirectory {
       if (hasCode(error, "malformed", "truncated", "limit")) return undefined;
       throw error;
     });
-    if (!keys || (keys.length === 1 && keys[0].fingerprint === entry.fingerprint)) return entry;
+    if (!keys) return entry;
+    // A public key file may hold certificates that the keyring lacks, and gets the keyring's too.
+    if (keys.length === 1 && keys[0].fingerprint === entry.fingerprint) {
+      return own ? entry : undefined;
+    }
     throw new PqsealError(
       "no-key",
       `${quote(name)} is both a key file and a key in the keyring; ` +
@@ -169,10 +194,18 @@ export class KeyFinder implements KeyDirectory {
 
 /** Whether `who` is a recipient written out, as age's are. */
 export function isRecipientText(who: string): boolean {
-  if (SECRET_TEXT.test(who)) {
+  refuseKeyText(who);
+  return PUBLIC_TEXT.test(who) && !isFile(who);
+}
+
+/** Stops a secret that was typed in place of a name, before any message can repeat it. */
+export function refuseKeyText(name: string): void {
+  if (SECRET_TEXT.test(name)) {
     throw new UsageError("a key's text was given in place of its name; give the file's name");
   }
-  return PUBLIC_TEXT.test(who) && !isFile(who);
+  if (WORDS.test(name) && !isFile(name)) {
+    throw new UsageError("a key's words go to `pqseal key restore`, on standard input");
+  }
 }
 
 /** A folder counts only by a path, so that one with a person's name does not hide their key. */

@@ -4,6 +4,8 @@ import { showDate } from "../../formats/text.ts";
 import type { AnyPublicKey } from "../identity/key.ts";
 import { statusOf } from "../identity/trust.ts";
 import { type Entry, entryFor } from "../keyring/entry.ts";
+import type { Store } from "../keyring/store.ts";
+import { withStatusOfWholes } from "../keyring/stored_keys.ts";
 import type { Decrypted } from "../schemes/options.ts";
 import { print, printJson } from "./io.ts";
 import { say, warn } from "./messages.ts";
@@ -11,7 +13,7 @@ import { say, warn } from "./messages.ts";
 const MAX_SHOWN = 80;
 
 /** Whether the certificate gives a name or address that another key had first. */
-export function claimsAnothersName({ name, email, answersTo }: Entry): boolean {
+function claimsAnothersName({ name, email, answersTo }: Entry): boolean {
   return [name, email].some((claim) => claim && !answersTo.includes(claim));
 }
 
@@ -23,13 +25,24 @@ export function describeEntry(entry: Entry): string {
 }
 
 /** The name and address in the certificate, as far as they are the key's own in this keyring. */
-export function heldNames({ name, email, answersTo }: Entry): { name?: string; email?: string } {
+function heldNames({ name, email, answersTo }: Entry): { name?: string; email?: string } {
   const held = (text?: string): string | undefined => answersTo.find((own) => own === text);
   return { name: held(name), email: held(email) };
 }
 
 export function describeKey(key: AnyPublicKey, entries: readonly Entry[]): string {
-  return describeEntry(entryFor(key, entries, {}));
+  return describeEntry(shownEntry(key, entries));
+}
+
+export function namesOfKey(
+  key: AnyPublicKey,
+  entries: readonly Entry[],
+): { name?: string; email?: string } {
+  return heldNames(shownEntry(key, entries));
+}
+
+function shownEntry(key: AnyPublicKey, entries: readonly Entry[]): Entry {
+  return entryFor(key, entries, { keepRefusals: true });
 }
 
 export function warnOfTakenName(entry: Entry): void {
@@ -38,6 +51,10 @@ export function warnOfTakenName(entry: Entry): void {
     "the name or address in its certificate already belongs to another key, or could be taken " +
       "for another key's; use this key by its fingerprint, or name it with `recipient add --as`",
   );
+}
+
+export function sayPresent(entry: Entry): void {
+  warn(`the key ${describeEntry(entry)} is in the keyring already; --force replaces its file`);
 }
 
 export function signedBy(signer: string, date?: Date): string {
@@ -62,11 +79,13 @@ export function sayComment(comment?: string): void {
   if (comment) say(`  comment: ${comment}`);
 }
 
-/** Prints a list of the keyring, for people or as JSON. */
+/** Prints the own keys or the recipients, for people or as JSON. */
 export async function listEntries(
-  entries: readonly Entry[],
-  { json, chosen, none }: { json: boolean; chosen?: string; none: string },
+  store: Store,
+  { own, json, none }: { own: boolean; json: boolean; none: string },
 ): Promise<void> {
+  const { default: chosen, entries: all } = store.readIndex();
+  const entries = await withStatusOfWholes(store, all.filter((entry) => entry.own === own));
   const rows = entries.map((entry) => ({
     ...entry,
     default: entry.own ? entry.fingerprint === chosen : undefined,

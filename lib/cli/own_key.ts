@@ -7,7 +7,6 @@ import { MasterKey } from "../identity/master_key.ts";
 import { mergeKeys } from "../identity/public_key.ts";
 import { checkUsable } from "../identity/trust.ts";
 import type { Entry } from "../keyring/entry.ts";
-import { Store } from "../keyring/store.ts";
 import { parsePublicKeys, parseSecretKeys, storedSecrets } from "../keys.ts";
 import { doing, explain, Failure } from "./failure.ts";
 import { inputName, isStandard, readSmall } from "./io.ts";
@@ -18,8 +17,6 @@ import { describeEntry } from "./names.ts";
 export interface OwnKey extends LockedKey {
   /** For messages: "the key Alice (12BC971FC5B0E4E1)" or a path. */
   readonly label: string;
-  /** Present for a key of the keyring. */
-  readonly entry?: Entry;
   /** Present for a key file. */
   readonly path?: string;
   /** The secret key file, as it is stored. */
@@ -37,12 +34,11 @@ export async function ownKeyInKeyring(entry: Entry, finder: KeyFinder): Promise<
   const { fingerprint } = entry, { keyring } = finder;
   const label = `the key ${describeEntry(entry)}`;
   const publicKey = await keyring.publicKey(fingerprint);
-  const file = new Store(keyring.path).read("secret", fingerprint) ?? new Uint8Array();
+  const file = finder.store.read("secret", fingerprint) ?? new Uint8Array();
   // A missing or damaged file is reported when it is needed, and keeps no other key from working.
   const locked = await isLocked(file).catch(() => true);
   const key: OwnKey = {
     label,
-    entry,
     file,
     locked,
     publicKey,
@@ -106,6 +102,12 @@ export async function signerOf(
   const opened = await key.open();
   await check(opened.publicKey);
   return opened;
+}
+
+/** Fails, without asking for a passphrase, if the key's file is missing or cannot be read. */
+export async function checkReadable(key: OwnKey): Promise<void> {
+  // Unlocking such a file says what is wrong with it.
+  await storedSecrets(key.file).catch(() => key.unlock());
 }
 
 /** Only a master key has words and certificates. */

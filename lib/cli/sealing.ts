@@ -10,7 +10,7 @@ import { type Args, parseSize } from "./args.ts";
 import { doing, UsageError } from "./failure.ts";
 import type { KeyFinder } from "./key_finder.ts";
 import { say, warn } from "./messages.ts";
-import { signerOf } from "./own_key.ts";
+import { checkReadable, signerOf } from "./own_key.ts";
 
 export interface Sealer {
   readonly row: FormatRow;
@@ -79,6 +79,7 @@ export function warnOnce(): (message: string) => void {
 async function recipients(args: Args, finder: KeyFinder): Promise<AnyPublicKey[]> {
   if (!namesReaders(args)) {
     const key = await doing("no recipient was given (-r, -R or -p)", () => finder.ownKey());
+    await doing("cannot encrypt to your default key", () => checkReadable(key));
     say("no recipient was given, so encrypting to your default key");
     return [...key.publicKeys];
   }

@@ -90,7 +90,9 @@ export function checkSigner(
     const why = created ? "before the signature's date" : "and the signature has no date";
     throw new PqsealError("expired", `${expiry(key)}, ${why}`);
   }
-  if (statusOf(key) === "expired") onWarning?.(`${expiry(key)}, after the signature's date`);
+  if (statusOf(key) !== "expired") return;
+  // No name here: beside a good signature, the key's own claim would pass for a fact.
+  onWarning?.(`the signer's key expired on ${showDate(expires)}, after the signature's date`);
 }
 
 function describe({ fingerprint, validation }: AnyPublicKey): string {

@@ -4,7 +4,8 @@ import { PqsealError } from "../../formats/error.ts";
 import type { Format } from "../../formats/signs.ts";
 import { quote } from "../../formats/text.ts";
 import type { AnyPublicKey } from "../identity/key.ts";
-import { isMisleading, matches } from "./naming.ts";
+import { PublicKey } from "../identity/public_key.ts";
+import { isMisleading, matcher } from "./naming.ts";
 
 export { findEntry } from "./naming.ts";
 
@@ -60,7 +61,9 @@ export function entryFor(
   entries: readonly Entry[],
   options: Recording,
 ): Entry {
-  const { fingerprint, format, suite, validation } = key;
+  const { fingerprint, format, suite } = key;
+  // A part of a key only borrows its certificates, and must not pass for their owner.
+  const { validation, revocation } = key instanceof PublicKey ? key : {};
   const before = entries.find((entry) => entry.fingerprint === fingerprint);
   const { own = before?.own ?? false, alias = before?.alias, comment = before?.comment } = options;
   const others = entries.filter((entry) => entry !== before);
@@ -68,7 +71,7 @@ export function entryFor(
   if ([alias, comment].some((text) => (text?.length ?? 0) > MAX_TEXT)) {
     throw new PqsealError("limit", `a name or comment can have at most ${MAX_TEXT} characters`);
   }
-  const holder = alias && alias !== before?.alias && others.find((entry) => matches(entry, alias));
+  const holder = alias && alias !== before?.alias && others.find(matcher(alias));
   if (holder) {
     throw new PqsealError(
       "unsupported",
@@ -94,7 +97,7 @@ export function entryFor(
     email: validation?.email.slice(0, MAX_TEXT) || undefined,
     answersTo: alias ? [alias, ...claimed] : claimed,
     expires: validation?.expires?.toISOString(),
-    revoked: key.revocation !== undefined,
+    revoked: revocation !== undefined,
     comment: comment || undefined,
     added: before?.added ?? (options.added ?? new Date()).toISOString(),
   };

@@ -13,8 +13,9 @@ import {
 } from "../identity/public_key.ts";
 import type { KeyDirectory } from "../identity/trust.ts";
 import { parseSecretKeys } from "../keys.ts";
-import { type Entry, entryFor, type EntryOptions, findEntry } from "./entry.ts";
+import { type Entry, entryFor, type EntryOptions } from "./entry.ts";
 import { defaultHome, noHome } from "./home.ts";
+import { findEntry } from "./naming.ts";
 import { type Index, Store } from "./store.ts";
 import { listedKey, record, remember, storedKey, withStored, withWhole } from "./stored_keys.ts";
 
@@ -83,7 +84,7 @@ export class Keyring implements KeyDirectory {
 
   /**
    * A key from elsewhere, with the revocation or newer certificate that the keyring has for it. That
-   * reaches the key as an age recipient too. Half of a SARE key may come back as the whole.
+   * reaches the key as an age recipient too. A SARE key's signing half may come back whole.
    */
   async refresh<Key extends AnyPublicKey>(key: Key): Promise<Key> {
     return await withWhole(this.#store, await withStored(this.#store, key));
@@ -151,24 +152,6 @@ export class Keyring implements KeyDirectory {
     return [...keys.values()];
   }
 
-  /** Every key that is known to be revoked, listed or not. */
-  async revokedKeys(): Promise<AnyPublicKey[]> {
-    const revoked = (await this.list()).flatMap((entry) =>
-      entry.revoked ? [entry.fingerprint] : []
-    );
-    const fingerprints = [...new Set([...revoked, ...this.#store.list("remembered")])];
-    const keys = await Promise.all(fingerprints.map((key) => storedKey(this.#store, key)));
-    return keys.flatMap((key) => key?.revocation ? [key] : []);
-  }
-
-  /** Chooses the default among the user's own keys. */
-  async setDefault(who: string): Promise<void> {
-    await this.#store.update((index) => ({
-      ...index,
-      default: entryOf(index, who, true).fingerprint,
-    }));
-  }
-
   /** Removes a recipient. Its certificates are remembered. */
   removeRecipient(who: string): Promise<Entry> {
     return this.#remove(who, false);
@@ -177,11 +160,6 @@ export class Keyring implements KeyDirectory {
   /** Deletes a secret key for good. Whatever is encrypted only to it is lost with it. */
   removeSecretKey(who: string): Promise<Entry> {
     return this.#remove(who, true);
-  }
-
-  /** Makes a new index from the keys' files, and says what it had to set aside or leave out. */
-  async rebuild(): Promise<string[]> {
-    return await (await import("./rebuild.ts")).rebuildIndex(this.#store);
   }
 
   async #remove(who: string, own: boolean): Promise<Entry> {

@@ -13,11 +13,6 @@ const TWINS = new Map(
 
 const appearances = new WeakMap<Entry, readonly string[]>();
 
-/** Whether `who` is one of the entry's names or the start of its fingerprint, in any letter case. */
-export function matches(entry: Entry, who: string): boolean {
-  return matcher(who)(entry);
-}
-
 /** The one entry that `who` means, if there is one. */
 export function findEntry(entries: readonly Entry[], who: string): Entry | undefined {
   const found = entries.filter(matcher(who));
@@ -41,7 +36,8 @@ export function isMisleading(claim: string, others: readonly Entry[]): boolean {
   });
 }
 
-function matcher(who: string): (entry: Entry) => boolean {
+/** Tests whether `who` is one of an entry's names or the start of its fingerprint, in any case. */
+export function matcher(who: string): (entry: Entry) => boolean {
   const digits = digitsOf(who), wanted = fold(who);
   // Whoever gives a fingerprint or a file's name must not get a key that merely calls itself so.
   const onlyAlias = digits !== undefined || /[\\/]|^[^@]*\.(pub|pem|key|txt|asc)$/.test(wanted);

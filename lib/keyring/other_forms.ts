@@ -16,6 +16,11 @@ export async function otherFormsOf(key: AnyPublicKey): Promise<OtherForm[]> {
   }
   if (key.suite !== "sare") return [];
   const { encryptionPublicKey, signaturePublicKey } = await import("../schemes/sare/keys.ts");
-  return [encryptionPublicKey(key), signaturePublicKey(key)]
-    .map(({ fingerprint }) => ({ fingerprint, certified: key }));
+  // Anyone can build a key around someone's encrypting half, so that half never becomes the whole.
+  const { validation, revocation } = key;
+  const half = Object.assign(encryptionPublicKey(key), { validation, revocation });
+  return [
+    { fingerprint: half.fingerprint, certified: half },
+    { fingerprint: signaturePublicKey(key).fingerprint, certified: key },
+  ];
 }

@@ -4,7 +4,7 @@ import { mergeKeys } from "../identity/public_key.ts";
 import { parseSecretKeys } from "../keys.ts";
 import { type Entry, entryFor, isEntry } from "./entry.ts";
 import { type Index, parseJson, type Store, toJson } from "./store.ts";
-import { KEY_SHELVES, keyOnShelf, markParts } from "./stored_keys.ts";
+import { KEY_SHELVES, keyOnShelf, markParts, wholesOf } from "./stored_keys.ts";
 
 /** Writes a new index from the keys' own files. It deletes nothing, and says what it set aside. */
 export function rebuildIndex(store: Store): Promise<string[]> {
@@ -19,6 +19,15 @@ export function rebuildIndex(store: Store): Promise<string[]> {
       if (isEntry(copy) && copy.fingerprint === fingerprint) saved.set(fingerprint, copy);
     }
 
+    for (const part of store.list("part")) {
+      try {
+        wholesOf(store, part);
+      } catch (error) {
+        if (!hasCode(error, "malformed")) throw error;
+        notes.push(...store.setAside(store.pathOf("part", part)));
+      }
+    }
+
     const keys: AnyPublicKey[] = [];
     for (const fingerprint of new Set([...saved.keys(), ...listed, ...store.list("remembered")])) {
       const own = secrets.has(fingerprint), before = saved.get(fingerprint);
@@ -30,6 +39,9 @@ export function rebuildIndex(store: Store): Promise<string[]> {
       else if (own) notes.push(`import ${store.pathOf("secret", fingerprint)} again to list it`);
       else notes.push(`the key ${fingerprint} is no longer listed; add it again`);
       if (before?.own && !own) notes.push(`the secret key ${fingerprint} is missing; restore it`);
+      if (key && !key.validation && (before?.name || before?.email || before?.expires)) {
+        notes.push(`the key ${fingerprint} lost its name and expiry; add its public key again`);
+      }
       if (before?.revoked && !key?.revocation) {
         notes.push(`the key ${fingerprint} was revoked; import its revocation again`);
       }

@@ -23,7 +23,7 @@ const SHELVES = {
   spare: ["spare-revocations", ".pem"],
   /** The certificates of a revoked or unlisted key, so that adding it again cannot undo them. */
   remembered: ["remembered", ".pem"],
-  /** Under the fingerprint of a part of a key, that of the whole key. */
+  /** Under the fingerprint of a part of a key, those of the whole keys, one on each line. */
   part: ["parts", ".txt"],
 } as const;
 

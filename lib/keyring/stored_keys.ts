@@ -48,12 +48,47 @@ export async function withStored<Key extends AnyPublicKey>(store: Store, key: Ke
   return mergeKeys(key, await storedKey(store, key.fingerprint));
 }
 
-/** `key`, with the certificates of the stored key that it is a part of, if there is one. */
+/**
+ * `key`, with the certificates of the stored key that it is a part of. Anyone can build a second key
+ * around a part, so of several the one that ends first counts.
+ */
 export async function withWhole<Key extends AnyPublicKey>(store: Store, key: Key): Promise<Key> {
-  const pointer = decodeText(store.read("part", key.fingerprint) ?? "").trim();
-  const whole = /^[0-9A-F]{64}$/.test(pointer) && await storedKey(store, pointer);
-  const forms = whole ? await otherFormsOf(whole) : [];
-  return forms.find((form) => form.fingerprint === key.fingerprint)?.certified as Key ?? key;
+  const forms: AnyPublicKey[] = [];
+  for (const fingerprint of wholesOf(store, key.fingerprint)) {
+    const whole = await storedKey(store, fingerprint);
+    for (const form of whole ? await otherFormsOf(whole) : []) {
+      if (form.fingerprint === key.fingerprint) forms.push(form.certified);
+    }
+  }
+  const end = ({ revocation, validation }: AnyPublicKey): number =>
+    revocation ? -Infinity : validation?.expires?.getTime() ?? Number.MAX_VALUE;
+  return forms.sort((a, b) => end(a) - end(b))[0] as Key ?? key;
+}
+
+/** The fingerprints of the expiring or revoked keys that have this part. */
+export function wholesOf(store: Store, part: string): string[] {
+  const file = store.read("part", part);
+  const wholes = file ? decodeText(file).trim().split(/\s+/) : [];
+  if (wholes.every((whole) => /^[0-9A-F]{64}$/.test(whole))) return wholes;
+  throw store.damaged(`${store.pathOf("part", part)} cannot be read`);
+}
+
+/** `entries`, in which a part of a key shows the expiry and revocation that it has from the whole. */
+export function withStatusOfWholes(store: Store, entries: readonly Entry[]): Promise<Entry[]> {
+  const parts = new Set(store.list("part"));
+  return Promise.all(entries.map(async (entry) => {
+    if (!parts.has(entry.fingerprint)) return entry;
+    const { validation, revocation } = await listedKey(store, entry);
+    return { ...entry, expires: validation?.expires?.toISOString(), revoked: !!revocation };
+  }));
+}
+
+/** Every key that is known to be revoked, listed or not. */
+export async function revokedKeys(store: Store): Promise<AnyPublicKey[]> {
+  const listed = store.readIndex().entries.filter((entry) => entry.revoked);
+  const all = new Set([...listed.map((entry) => entry.fingerprint), ...store.list("remembered")]);
+  const keys = await Promise.all([...all].map((fingerprint) => storedKey(store, fingerprint)));
+  return keys.flatMap((key) => key?.revocation ? [key] : []);
 }
 
 /** Keeps the certificates of `key`, whether or not it is listed. */
@@ -65,7 +100,8 @@ export async function remember(store: Store, key: AnyPublicKey): Promise<void> {
 export async function markParts(store: Store, key: AnyPublicKey): Promise<void> {
   if (!key.revocation && !key.validation?.expires) return;
   for (const { fingerprint } of await otherFormsOf(key)) {
-    await store.write("part", fingerprint, `${key.fingerprint}\n`);
+    const wholes = new Set([...wholesOf(store, fingerprint), key.fingerprint]);
+    await store.writeIfChanged("part", fingerprint, `${[...wholes].join("\n")}\n`);
   }
 }
 

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { parseExpiry } from "../../lib/cli/expiry.ts";
 import { Keyring } from "../../lib/keyring/mod.ts";
+import { masterKeyId } from "../../lib/schemes/sare/keys.ts";
 import { MasterKey, PublicKey } from "../../mod.ts";
 import { refuses } from "../helpers.ts";
 import { daysFromNow, manglings, person } from "../identity/people.ts";
@@ -47,7 +48,7 @@ Deno.test("a kill at any moment of writing leaves the keyring usable and unlocke
     for (const { fingerprint } of await keyring.list()) await keyring.secretKey(fingerprint);
   }
   assert.ok(killed > 0 || Deno.build.os !== "linux");
-  await keyring.rebuild();
+  await s.ok("key rebuild");
   for (const { fingerprint } of await keyring.list()) await keyring.secretKey(fingerprint);
   assert.equal((await keyring.defaultKey()).fingerprint, alice.fingerprint);
 });
@@ -105,6 +106,65 @@ Deno.test("restoring checks the words against the suite and fingerprint beside t
   await s.ok("key restore --no-passphrase", new RegExp(fingerprint), {
     input: `${words}\nSuite: High\n${note}`,
   });
+});
+
+Deno.test("restoring keeps a sound key's passphrase, and replaces a damaged file", async () => {
+  using s = new Session();
+  const keyring = new Keyring(s.env.PQSEAL_HOME), input = await alice.secret.toMnemonic();
+  await keyring.addSecretKey(alice.secret, { passphrase: "a", workFactor: 2 });
+  await s.ok("key restore --no-passphrase", /already; --force/, { input });
+  await refuses(() => keyring.secretKey(alice.fingerprint), "wrong-passphrase");
+  await s.ok("key restore --no-passphrase --force", /restored/, { input });
+  await keyring.secretKey(alice.fingerprint);
+
+  s.write(`../home/keyring/secret/${alice.fingerprint}.pem`, "x");
+  await s.fails("encrypt", /cannot encrypt to your default key/);
+  await s.ok("key restore --no-passphrase", /restored/, { input });
+  await s.ok("encrypt");
+  const { stderr } = await s.fails(["key", "import", input], /key restore/, { code: 2 });
+  assert.ok(!stderr.includes(input.slice(0, 20)));
+});
+
+Deno.test("restoring and renewing drop no name or expiry that they were not told to", async () => {
+  using s = new Session();
+  const shared = await alice.certified({ expires: daysFromNow(9) });
+  const input = await alice.secret.toMnemonic(), keyring = new Keyring(s.env.PQSEAL_HOME);
+  s.write("a.pub", shared.export());
+  await s.ok("key restore --no-passphrase -o a --force", undefined, { input });
+  assert.equal(s.text("a.pub"), shared.export());
+
+  await s.ok("key restore --no-passphrase", undefined, { input });
+  await s.fails("key renew", /no certificate here/);
+  await s.ok("recipient add a.pub");
+  await s.ok("key restore --no-passphrase --email a@example.org", undefined, { input });
+  const { name, expires } = (await keyring.publicKey("a@example.org")).validation;
+  assert.deepEqual([name, expires], ["Alice", shared.validation.expires]);
+  await s.ok("key renew ./a --expires 1d");
+  assert.ok((await keyring.publicKey("alice")).validation.expires < daysFromNow(2));
+});
+
+Deno.test("key default chooses the key, and its age identity comes with a warning", async () => {
+  using s = new Session();
+  const keyring = new Keyring(s.env.PQSEAL_HOME);
+  await keyring.addSecretKey(await MasterKey.generate());
+  await keyring.addSecretKey(alice.secret, { publicKey: alice.key });
+  await s.ok("key default alice", /is now Alice/);
+  assert.equal((await keyring.defaultKey()).fingerprint, alice.fingerprint);
+  await s.ok("key export --format age", /warning: .*pqseal's files as well/);
+});
+
+Deno.test("a protected key from a SARE folder is found by its master key id", async () => {
+  using s = new Session();
+  const key = await MasterKey.generate({ suite: "sare" }), id = masterKeyId(key);
+  s.write(
+    `sare/private_keys/MASTER_${id}.pem`,
+    await key.export({ passphrase: "a", workFactor: 2 }),
+  );
+  const env = { PQSEAL_PASSPHRASE: "a" };
+  await s.ok("key import sare", /imported/, { env });
+  assert.equal((await s.ok(`key public ${id}`)).stdout, key.publicKey.export());
+  await new Keyring(s.env.PQSEAL_HOME).addRecipient(key.publicKey, { alias: "old" });
+  await s.ok("key import sare", /the key old .*already/, { env });
 });
 
 Deno.test("a damaged index stops the keyring, but no key file, until it is rebuilt", async () => {

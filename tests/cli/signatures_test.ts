@@ -41,5 +41,8 @@ Deno.test("an attached signature does not vouch for other data", async () => {
   s.write("a", "other");
   await s.fails("verify a", /not the message inside/);
   await s.fails("verify --sig a.sig", /not the message inside/, { input: "other" });
-  await s.ok("verify a.sig", /warning: a was not verified/);
+  assert.equal((await s.fails("verify a.sig", /a was not verified/)).stdout, "");
+  assert.equal((await s.ok("verify a.sig -o -", /warning: a was not verified/)).stdout, "hello");
+  s.write("a", "hello");
+  await s.ok("verify a.sig");
 });

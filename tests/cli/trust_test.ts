@@ -40,6 +40,7 @@ Deno.test("two keyrings: exchange, signed encryption, loss, restoring and revoca
   assert.equal(opened.stdout, "ho");
   await a.fails("sign", /is revoked/);
   await a.fails("key renew", /is revoked/);
+  await a.ok("key public --format age", /is revoked, which age cannot tell/);
   assert.equal((await a.ok("decrypt to-alice.pqs -o -")).stdout, "hi");
 });
 
@@ -47,10 +48,20 @@ Deno.test("a revoked or expired key is refused as an age recipient too", async (
   using s = new Session();
   const keyring = new Keyring(s.env.PQSEAL_HOME), line = toAgeRecipient(bob.key).export();
   await keyring.addRecipient(await bob.certified({ expires: daysFromNow(-1) }));
+  const added = await s.ok(["recipient", "add", line.trim(), "--as", "short"], /is expired/);
+  assert.doesNotMatch(added.stderr, /another key/);
   await s.fails(["encrypt", "-r", line.trim()], /expired on/);
   await keyring.addCertificates(await bob.revocation());
   s.write("list", line);
   await s.fails("encrypt -R list", /is revoked/);
+  assert.match((await s.ok("recipient list")).stdout, /short: age \w+, revoked/);
+});
+
+Deno.test("a revocation in a file counts when the file has the key's name", async () => {
+  using s = new Session();
+  await new Keyring(s.env.PQSEAL_HOME).addRecipient(bob.key);
+  s.write("bob", (await bob.revoked()).export());
+  await s.fails("encrypt -r bob", /is revoked/);
 });
 
 Deno.test("a key that claims another's name is never shown or taken as that key", async () => {
@@ -65,6 +76,9 @@ Deno.test("a key that claims another's name is never shown or taken as that key"
   await s.fails("verify a.sig --from bob", /not the one required/);
   s.write("bob", mallory.key.export());
   await s.fails("encrypt -r bob", /both a key file and a key in the keyring/);
+  await keyring.removeRecipient("bob");
+  const alone = await s.ok("verify a.sig --json");
+  assert.doesNotMatch(alone.stdout + alone.stderr, /Bob/);
 });
 
 Deno.test("control characters in names and comments are escaped wherever they show", async () => {

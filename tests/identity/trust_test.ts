@@ -96,7 +96,7 @@ Deno.test("the newest certificate counts, in any order, and none undoes a revoca
 Deno.test("an expired key's signature passes, with a note, only if it is dated before", async () => {
   const { key } = await person("Alice", { expires: daysFromNow(-1) }), notes = [];
   checkSigner(key, daysFromNow(-2), { onWarning: (note) => notes.push(note) });
-  assert.match(notes.join(), /"Alice".* expired on .*after the signature's date/);
+  assert.match(notes.join(), /^the signer's key expired on .*after the signature's date/);
   await refuses(() => checkSigner(key, key.validation.expires, {}), "expired");
   await refuses(() => checkSigner(key, undefined, {}), "expired", /no date/);
 });

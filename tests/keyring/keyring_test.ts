@@ -1,24 +1,15 @@
 import assert from "node:assert/strict";
-import { Keyring } from "../../lib/keyring/mod.ts";
+import { rebuildIndex } from "../../lib/keyring/rebuild.ts";
 import { Store } from "../../lib/keyring/store.ts";
-import { toAgeRecipient } from "../../lib/schemes/age/keys.ts";
-import { encryptionPublicKey, signaturePublicKey } from "../../lib/schemes/sare/keys.ts";
-import { encrypt, parsePublicKeys, sign, verify } from "../../mod.ts";
+import { revokedKeys } from "../../lib/keyring/stored_keys.ts";
+import { sign, verify } from "../../mod.ts";
 import { bytes, refuses } from "../helpers.ts";
 import { daysFromNow, person } from "../identity/people.ts";
+import { scratch } from "./scratch.ts";
 
 const alice = await person("Alice"), bob = await person("Bob", { email: "bob@example.org" });
 const mallory = await person("Mallory"), data = bytes("a letter");
 const locked = (passphrase) => ({ passphrase, workFactor: 2 });
-
-function scratch() {
-  const root = Deno.makeTempDirSync(), keyring = new Keyring(`${root}/keyring`);
-  return Object.assign(keyring, {
-    file: (name) => `${keyring.path}/${name}`,
-    who: async (name) => (await keyring.publicKey(name)).fingerprint,
-    [Symbol.dispose]: () => Deno.removeSync(root, { recursive: true }),
-  });
-}
 
 /** Runs `work` while `wrap` stands before some methods of `object`. */
 async function watching(object, names, wrap, work) {
@@ -73,10 +64,9 @@ Deno.test("own keys may share a name, and the first is the default", async () =>
   await refuses(() => keyring.secretKey("alice"), "no-key", /could mean 2 keys/);
   assert.equal((await keyring.defaultKey()).fingerprint, alice.fingerprint);
   await refuses(() => keyring.removeRecipient(alice.fingerprint), "no-key");
-  await keyring.setDefault(bob.fingerprint);
-  await keyring.removeSecretKey(bob.fingerprint);
-  assert.equal((await keyring.defaultKey()).fingerprint, alice.fingerprint);
-  assert.deepEqual(new Store(keyring.path).list("secret"), [alice.fingerprint]);
+  await keyring.removeSecretKey(alice.fingerprint);
+  assert.equal((await keyring.defaultKey()).fingerprint, bob.fingerprint);
+  assert.deepEqual(keyring.store.list("secret"), [bob.fingerprint]);
 });
 
 Deno.test("a new key gets no name that is, or looks like, another's", async () => {
@@ -118,7 +108,7 @@ Deno.test("a refused name passes to its claimant only when that key is added aga
   const claimant = await mallory.certified({ name: "Bob" });
   for (const key of [bob.key, claimant]) await keyring.addRecipient(key);
   await keyring.removeRecipient("bob");
-  await keyring.rebuild();
+  await rebuildIndex(keyring.store);
   await keyring.addCertificates(claimant.export());
   await refuses(() => keyring.who("bob"), "no-key");
   await keyring.addRecipient(claimant);
@@ -139,7 +129,7 @@ Deno.test("nothing undoes a revocation or brings an older certificate back", asy
     const step of [
       () => keyring.addRecipient(bob.key),
       () => keyring.removeRecipient("robert"),
-      () => keyring.rebuild(),
+      () => rebuildIndex(keyring.store),
       () => keyring.addRecipient(bob.key),
       () => Deno.writeTextFileSync(keyring.file(`public/${bob.fingerprint}.pem`), bob.key.export()),
       () => keyring.addSecretKey(bob.secret),
@@ -149,7 +139,7 @@ Deno.test("nothing undoes a revocation or brings an older certificate back", asy
     await step();
     const key = await keyring.refresh(bob.key);
     assert.deepEqual([key.validation.name, key.revocation?.reason], ["Robert", "compromised"]);
-    assert.equal((await keyring.revokedKeys()).length, 1);
+    assert.equal((await revokedKeys(keyring.store)).length, 1);
     await refuses(() => verify(signature, { data, from: [bob.key], known: keyring }), "revoked");
   }
 });
@@ -162,26 +152,6 @@ Deno.test("a key that is not listed is no known signer", async () => {
   await keyring.removeRecipient("bob");
   await keyring.addCertificates(bob.key.export());
   await refuses(() => verify(signature, { data, known: keyring }), "no-key");
-});
-
-Deno.test("expiry and revocation follow a key into age's form and SARE's halves", async () => {
-  using keyring = scratch();
-  const [forAge] = await parsePublicKeys(toAgeRecipient(bob.key).export());
-  await keyring.addRecipient(forAge, { alias: "age" });
-  await keyring.addRecipient(await bob.certified({ expires: daysFromNow(-1) }));
-  await refuses(async () => encrypt(data, { to: [await keyring.publicKey("age")] }), "expired");
-  await keyring.addCertificates(await bob.revocation());
-  await refuses(async () => encrypt(data, { to: [await keyring.refresh(forAge)] }), "revoked");
-
-  const carol = await person("Carol", { suite: "sare" });
-  await keyring.addCertificates((await carol.revoked()).export());
-  const to = [await keyring.refresh(encryptionPublicKey(carol.key))];
-  await refuses(() => encrypt(data, { to }), "revoked");
-  const from = [await keyring.refresh(signaturePublicKey(carol.key))];
-  await refuses(
-    async () => verify(await sign(data, { signer: carol.secret }), { data, from }),
-    "revoked",
-  );
 });
 
 Deno.test(
@@ -216,7 +186,7 @@ Deno.test("a damaged or missing index is reported, kept, and rebuilt as it was",
     bad === undefined ? Deno.removeSync(path) : Deno.writeTextFileSync(path, bad);
     await refuses(() => keyring.list(), "malformed", /key rebuild/);
     await refuses(() => keyring.addRecipient(bob.key), "malformed", /key rebuild/);
-    const kept = (await keyring.rebuild()).map((note) =>
+    const kept = (await rebuildIndex(keyring.store)).map((note) =>
       Deno.readTextFileSync(note.split(" kept as ")[1])
     );
     assert.deepEqual(kept, bad === undefined ? [] : [bad]);
@@ -225,7 +195,7 @@ Deno.test("a damaged or missing index is reported, kept, and rebuilt as it was",
   for (const name of ["index", `public/${bob.fingerprint}`, `public/${mallory.fingerprint}`]) {
     Deno.removeSync(keyring.file(`${name}.json`));
   }
-  await keyring.rebuild();
+  await rebuildIndex(keyring.store);
   await refuses(() => keyring.who("bob"), "no-key", /has no key/);
 });
 
@@ -236,7 +206,7 @@ Deno.test("a newer index is left alone", async () => {
   for (
     const use of [
       () => keyring.list(),
-      () => keyring.rebuild(),
+      () => rebuildIndex(keyring.store),
       () => keyring.addRecipient(bob.key),
     ]
   ) {
@@ -254,25 +224,33 @@ Deno.test("rebuilding sets aside only the damaged copy of a key, and keeps its r
     damage(shelf);
     await refuses(() => keyring.refresh(bob.key), "malformed", /key rebuild/);
     await refuses(() => keyring.removeRecipient("bob"), "malformed", /key rebuild/);
-    assert.match((await keyring.rebuild()).join("\n"), new RegExp(`^.*${shelf}.* is kept as .*$`));
+    assert.match(
+      (await rebuildIndex(keyring.store)).join("\n"),
+      new RegExp(`^.*${shelf}.* is kept as .*$`),
+    );
     assert.ok((await keyring.publicKey("bob")).revocation);
   }
   await keyring.removeRecipient("bob");
   damage("remembered");
-  assert.match((await keyring.rebuild()).join(), /is kept as .*import its revocation again/);
+  assert.match(
+    (await rebuildIndex(keyring.store)).join(),
+    /is kept as .*import its revocation again/,
+  );
   await keyring.addRecipient(bob.key);
 });
 
 Deno.test("rebuilding keeps a secret key whose public file is lost, and reports the reverse", async () => {
   using keyring = scratch();
-  await keyring.addSecretKey(alice.secret, { alias: "open" });
+  await keyring.addSecretKey(alice.secret, { alias: "open", publicKey: alice.key });
   await keyring.addSecretKey(bob.secret, locked("b"));
+  Deno.removeSync(keyring.file(`public/${alice.fingerprint}.pem`));
+  assert.match((await rebuildIndex(keyring.store)).join(), /lost its name and expiry/);
   Deno.removeSync(keyring.file("public"), { recursive: true });
-  const [, path] = /^import (.*) again/.exec((await keyring.rebuild()).join());
+  const [, path] = /^import (.*) again/.exec((await rebuildIndex(keyring.store)).join());
   assert.ok(path.includes(bob.fingerprint) && Deno.statSync(path).size > 0);
   await keyring.secretKey("open");
   Deno.removeSync(keyring.file(`secret/${alice.fingerprint}.pem`));
-  assert.match((await keyring.rebuild()).join(), /secret key \w+ is missing/);
+  assert.match((await rebuildIndex(keyring.store)).join(), /secret key \w+ is missing/);
 });
 
 Deno.test("a killed writer's copy of a secret key goes with the next write", async () => {
@@ -303,7 +281,7 @@ for (const [name, change] of Object.entries(changes)) {
         .then(() => true, (error) => (assert.equal(error.message, "stopped"), false));
       assert.ok(!done || allowed > 1);
       for (const rebuilt of [false, true]) {
-        if (rebuilt) await keyring.rebuild();
+        if (rebuilt) await rebuildIndex(keyring.store);
         const entries = await keyring.list();
         assert.ok(name === "removing a secret key" || entries.some(({ name }) => name === "Alice"));
         for (const { fingerprint, own } of entries) {
@@ -328,7 +306,7 @@ Deno.test("with 1,000 recipients, listing reads one file and a look-up only its 
     fingerprint: String(i).padStart(64, "0"),
     answersTo: [`person ${i}`],
   }));
-  await new Store(keyring.path).writeIndex({ entries: [...others, entry] });
+  await keyring.store.writeIndex({ entries: [...others, entry] });
   const reads = async (work) => {
     let count = 0;
     await watching(Deno, ["readFileSync", "readDirSync"], () => count++, work);

@@ -5,8 +5,9 @@ import { identityOf, statOf } from "../../fs/paths.ts";
 import type { Validation } from "../../identity/certificate.ts";
 import { mergeKeys } from "../../identity/public_key.ts";
 import { entryOf } from "../../keyring/keyring.ts";
+import { rebuildIndex } from "../../keyring/rebuild.ts";
 import type { Args } from "../args.ts";
-import { parseExpiry } from "../expiry.ts";
+import { parseExpiry, successorOf } from "../expiry.ts";
 import { doing, Failure } from "../failure.ts";
 import { type Destination, isStandard, writeOutput } from "../io.ts";
 import { KeyFinder } from "../key_finder.ts";
@@ -16,18 +17,19 @@ import { asMasterKey, keysBeside } from "../own_key.ts";
 import { ask, canAsk } from "../terminal.ts";
 
 export async function list(args: Args): Promise<void> {
-  const { keyring } = new KeyFinder(args);
-  await listEntries((await keyring.list()).filter(({ own }) => own), {
+  await listEntries(new KeyFinder(args).store, {
+    own: true,
     json: args.has("json"),
-    chosen: (await keyring.defaultKey())?.fingerprint,
     none: "You have no key yet. Make one with `pqseal key generate`.",
   });
 }
 
 export async function setDefault(args: Args): Promise<void> {
-  const { keyring } = new KeyFinder(args);
-  await keyring.setDefault(args.operands[0]);
-  say(`the default key is now ${describeEntry((await keyring.defaultKey())!)}`);
+  const index = await new KeyFinder(args).store.update((index) => ({
+    ...index,
+    default: entryOf(index, args.operands[0], true).fingerprint,
+  }));
+  say(`the default key is now ${describeEntry(entryOf(index, index.default!))}`);
 }
 
 export async function remove(args: Args): Promise<void> {
@@ -46,8 +48,8 @@ export async function remove(args: Args): Promise<void> {
 }
 
 export async function rebuild(args: Args): Promise<void> {
-  const { keyring } = new KeyFinder(args);
-  for (const note of await keyring.rebuild()) warn(note);
+  const { keyring, store } = new KeyFinder(args);
+  for (const note of await rebuildIndex(store)) warn(note);
   say(`rebuilt the index of ${keyring.path}; keys listed: ${(await keyring.list()).length}`);
 }
 
@@ -84,26 +86,34 @@ export async function renew(args: Args): Promise<void> {
   if (publicKey.revocation) {
     throw new Failure(`${key.label} is revoked, and stays so; make a new key`);
   }
-  // Dates are in whole seconds, and the new certificate must be the later one.
-  const created = new Date(Math.max(Date.now(), (old?.created?.getTime() ?? 0) + 1000));
   const expires = args.has("expires") ? wanted : sameLifetime(old);
-  const name = args.one("name") ?? old?.name, email = args.one("email") ?? old?.email;
   const renewed = await master.publicKey.withCertificates(
-    await master.certify({ name, email, created, expires }),
+    await master.certify({ ...successorOf(old, args), expires }),
   );
   if (mergeKeys(publicKey, renewed).validation !== renewed.validation) {
     throw new Failure(
       "SARE's certificates have no date, so only one that expires later can replace one",
     );
   }
-  if (key.path === undefined) await finder.keyring.addRecipient(renewed);
-  else await writeOutput(await besideKey(key.path, renewed.fingerprint), renewed.export());
+  if (key.path !== undefined) {
+    await writeOutput(await besideKey(key.path, renewed.fingerprint), renewed.export());
+  }
+  const listed = key.path === undefined ||
+    (await finder.entries().catch(() => [])).some((e) => e.fingerprint === renewed.fingerprint);
+  if (listed) await finder.keyring.addRecipient(renewed);
   say(`renewed ${key.label}; it ${expires ? `expires on ${showDate(expires)}` : "never expires"}`);
   say("Give others the public key again, so that they get the new certificate.");
 }
 
 function sameLifetime(old?: Validation): Date | undefined {
-  if (!old?.expires) return undefined;
+  // A key that was restored or imported alone may have a certificate elsewhere.
+  if (!old) {
+    throw new Failure(
+      "the key has no certificate here to renew; `recipient add` its public key file first, " +
+        "or give --expires and any --name and --email",
+    );
+  }
+  if (!old.expires) return undefined;
   if (old.created && old.created < old.expires) {
     return new Date(Date.now() + (old.expires.getTime() - old.created.getTime()));
   }

@@ -1,24 +1,19 @@
 // `key generate` and `key restore`.
 
 import { decodeText } from "../../../formats/text.ts";
+import { identityAt } from "../../fs/paths.ts";
 import type { Suite } from "../../identity/family.ts";
 import { MasterKey } from "../../identity/master_key.ts";
-import type { PublicKey } from "../../identity/public_key.ts";
-import { Store } from "../../keyring/store.ts";
+import { mergeKeys, type PublicKey } from "../../identity/public_key.ts";
 import type { Args } from "../args.ts";
-import { parseExpiry } from "../expiry.ts";
+import { parseExpiry, successorOf } from "../expiry.ts";
 import { doing, Failure, UsageError } from "../failure.ts";
 import { checkDestination, type Destination, isStandard, readSmall, writeOutput } from "../io.ts";
 import { KeyFinder } from "../key_finder.ts";
 import { say, warn } from "../messages.ts";
-import { warnOfTakenName } from "../names.ts";
+import { sayPresent, warnOfTakenName } from "../names.ts";
+import { certified } from "../own_key.ts";
 import { ask, canAsk } from "../terminal.ts";
-
-interface Owner {
-  readonly name?: string;
-  readonly email?: string;
-  readonly expires?: Date;
-}
 
 export async function generate(args: Args): Promise<void> {
   const expires = parseExpiry(args.one("expires"));
@@ -29,7 +24,8 @@ export async function generate(args: Args): Promise<void> {
   const name = await field("name", "Name (optional): ");
   const email = await field("email", "Email address (optional): ");
   const key = await MasterKey.generate({ suite: args.one("suite") as Suite | undefined });
-  await store(args, finder, "made", key, { name, email, expires });
+  const certificate = await key.certify({ name, email, expires });
+  await store(args, finder, "made", key, await key.publicKey.withCertificates(certificate));
   say(
     `To back it up on paper: pqseal key export ${
       args.one("output") ?? key.publicKey.fingerprint.slice(0, 16)
@@ -38,11 +34,7 @@ export async function generate(args: Args): Promise<void> {
 }
 
 export async function restore(args: Args): Promise<void> {
-  const owner = {
-    name: args.one("name"),
-    email: args.one("email"),
-    expires: parseExpiry(args.one("expires")),
-  };
+  const expires = parseExpiry(args.one("expires"));
   const finder = await prepare(args);
   const key = await doing("cannot restore the key", async () => {
     const text = decodeText(await readSmall("-", "the words"));
@@ -60,9 +52,22 @@ export async function restore(args: Args): Promise<void> {
     }
     return key;
   });
-  // Unless asked, no certificate: an empty one would replace the one that others have.
-  const certified = args.has("name") || args.has("email") || args.has("expires");
-  await store(args, finder, "restored", key, certified ? owner : undefined);
+  const path = args.one("output");
+  let publicKey = mergeKeys(key.publicKey, await certified(key, path ?? "-", finder));
+  // Unless asked, no new certificate: an empty one would replace the one that others have.
+  if (args.has("name") || args.has("email") || args.has("expires")) {
+    const old = publicKey.validation;
+    const terms = {
+      ...successorOf(old, args),
+      expires: args.has("expires") ? expires : old?.expires,
+    };
+    publicKey = await publicKey.withCertificates(await key.certify(terms));
+  }
+  // Trying out a backup must not change the key's passphrase.
+  if (path === undefined && !args.has("force") && await finder.holdsSecret(publicKey.fingerprint)) {
+    return sayPresent(await finder.keyring.addRecipient(publicKey));
+  }
+  await store(args, finder, "restored", key, publicKey);
 }
 
 /** Finds out what would fail before anything is asked. */
@@ -93,11 +98,10 @@ async function store(
   finder: KeyFinder,
   verb: string,
   key: MasterKey,
-  owner?: Owner,
+  publicKey: PublicKey,
 ): Promise<void> {
-  let publicKey: PublicKey = key.publicKey;
-  if (owner) publicKey = await publicKey.withCertificates(await key.certify(owner));
-  const revocation = await key.revoke({ ...owner, reason: "unspecified" });
+  const { name, email } = publicKey.validation ?? {};
+  const revocation = await key.revoke({ name, email, reason: "unspecified" });
   const passphrase = args.has("no-passphrase")
     ? undefined
     : await finder.passphrases.fresh("the key", {
@@ -106,23 +110,23 @@ async function store(
   const path = args.one("output"), { fingerprint, suite } = publicKey;
   let spare: string, place: string;
   if (path === undefined) {
-    const { keyring } = finder, store = new Store(keyring.path);
+    const { keyring, store } = finder;
     await store.locked(() => store.write("spare", fingerprint, revocation));
     warnOfTakenName(await keyring.addSecretKey(key, { passphrase, publicKey }));
     [spare, place] = [store.pathOf("spare", fingerprint), `in the keyring, ${keyring.path}`];
-    if ((await keyring.publicKey(fingerprint)).revocation) {
-      warn("the key is revoked; it still decrypts");
-    }
   } else {
     const files = filesOf(args, path);
     await doing("cannot write the key", async () => {
       // The secret first: a public key without it would take files that nobody can open.
       await writeOutput(files.secret, await key.export({ passphrase }));
-      await writeOutput(files.shared, publicKey.export());
+      // `key restore` has read the old file for its certificates, which would protect it.
+      const replaces = identityAt(files.shared.path);
+      await writeOutput({ ...files.shared, replaces }, publicKey.export());
       await writeOutput(files.spare, revocation);
     });
     [spare, place] = [files.spare.path, `in ${path}; give others ${files.shared.path}`];
   }
+  if (publicKey.revocation) warn("the key is revoked; it still decrypts");
   say(`${verb} the ${suite} key ${fingerprint}`);
   say(`It is ${place}`);
   say(`Its revocation certificate, which does nothing until it is imported, is ${spare}`);

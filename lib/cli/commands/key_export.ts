@@ -1,12 +1,12 @@
 // `key public` and `key export`.
 
-import { storedSecrets } from "../../keys.ts";
+import { statusOf } from "../../identity/trust.ts";
 import type { Args } from "../args.ts";
 import { doing, UsageError } from "../failure.ts";
 import { checkDestination, isStandard, writeOutput } from "../io.ts";
 import { KeyFinder } from "../key_finder.ts";
 import { warn } from "../messages.ts";
-import { asMasterKey, type OwnKey } from "../own_key.ts";
+import { asMasterKey, checkReadable, type OwnKey } from "../own_key.ts";
 
 const ageKeys = () => import("../../schemes/age/keys.ts");
 
@@ -14,6 +14,9 @@ export async function showPublic(args: Args): Promise<void> {
   const forAge = wantsAge(args);
   const key = await new KeyFinder(args).ownKey(args.operands.at(0));
   let keys = key.publicKeys.length > 0 ? key.publicKeys : [(await key.open()).publicKey];
+  for (const status of keys.map(statusOf)) {
+    if (status !== "valid") warn(`the key is ${status}${forAge ? ", which age cannot tell" : ""}`);
+  }
   if (forAge) keys = keys.map((await ageKeys()).toAgeRecipient);
   const destination = { path: args.one("output") ?? "-", force: args.has("force") };
   await doing("cannot write the public key", () => {
@@ -35,11 +38,14 @@ export async function showSecret(args: Args): Promise<void> {
       data = await (await ageKeys()).toAgeIdentity((await key.open()).secret).export();
     } else {
       // A backup that turns out not to open is worse than none.
-      await storedSecrets(data);
+      await checkReadable(key);
       if (!key.locked) await key.unlock();
     }
     await writeOutput({ ...destination, content: "unknown" }, data);
     if (key.locked && data !== key.file) warn("this copy of the key has no passphrase");
+    if (forAge && (await key.open()).publicKey.format !== "age") {
+      warn("this identity opens all that is encrypted to the key, pqseal's files as well as age's");
+    }
   });
 }
 

@@ -2,18 +2,19 @@ import { statOf } from "../../fs/paths.ts";
 import type { AnyPublicKey } from "../../identity/key.ts";
 import { mergeKeys } from "../../identity/public_key.ts";
 import { readSareHome } from "../../keyring/sare_home.ts";
-import { Store } from "../../keyring/store.ts";
+import { masterKeyId } from "../../schemes/sare/keys.ts";
 import type { Args } from "../args.ts";
 import { doing, Failure, UsageError } from "../failure.ts";
 import { inputName, isStandard } from "../io.ts";
-import { KeyFinder } from "../key_finder.ts";
+import { KeyFinder, refuseKeyText } from "../key_finder.ts";
 import { complain, say } from "../messages.ts";
-import { describeEntry, warnOfTakenName } from "../names.ts";
+import { describeEntry, sayPresent, warnOfTakenName } from "../names.ts";
 import { certified, ownKeyInFile } from "../own_key.ts";
 import { sayAdded } from "./recipient.ts";
 
 export async function importKey(args: Args): Promise<number> {
   const [path] = args.operands, finder = new KeyFinder(args);
+  refuseKeyText(path);
   if (isStandard(path) || !statOf(path)?.isDirectory) {
     await importFile(args, finder, path);
     return 0;
@@ -24,7 +25,7 @@ export async function importKey(args: Args): Promise<number> {
 
   const problems: unknown[] = home.problems.map((problem) => new Failure(problem));
   for (const { path, publicKey } of home.secrets) {
-    await importFile(args, finder, path, publicKey).catch((error) => problems.push(error));
+    await importFile(args, finder, path, { publicKey }).catch((error) => problems.push(error));
   }
   for (const { key, comment, added } of home.recipients) {
     await finder.keyring.addRecipient(key, { comment, added }).then(
@@ -41,22 +42,23 @@ async function importFile(
   args: Args,
   finder: KeyFinder,
   path: string,
-  shared?: AnyPublicKey,
+  fromSare?: { publicKey?: AnyPublicKey },
 ): Promise<void> {
-  const { keyring } = finder, alias = args.one("as");
+  const { keyring } = finder;
   const key = await ownKeyInFile(path, finder);
   const secrets = await key.unlock();
-  if (alias !== undefined && secrets.length > 1) {
+  if (args.has("as") && secrets.length > 1) {
     throw new Failure(`--as names one key, and ${inputName(path)} holds ${secrets.length}`);
   }
   for (const secret of secrets) {
-    const publicKey = mergeKeys(await certified(secret, path, finder, key.file), shared);
-    const present = (await keyring.list())
-      .some(({ own, fingerprint }) => own && fingerprint === publicKey.fingerprint) &&
-      new Store(keyring.path).read("secret", publicKey.fingerprint) !== undefined;
-    if (present && !args.has("force")) {
-      const entry = await keyring.addRecipient(publicKey, { alias });
-      say(`the key ${describeEntry(entry)} is in the keyring already; --force replaces its file`);
+    const found = await certified(secret, path, finder, key.file);
+    const publicKey = mergeKeys(found, fromSare?.publicKey), { fingerprint, format } = publicKey;
+    // SARE's users know a key by its master key id, which cannot be had once it is locked again.
+    const byId = fromSare && format === "sare" &&
+      !(await keyring.list()).some((entry) => entry.fingerprint === fingerprint && entry.alias);
+    const alias = byId ? masterKeyId(secret) : args.one("as");
+    if (!args.has("force") && await finder.holdsSecret(fingerprint)) {
+      sayPresent(await keyring.addRecipient(publicKey, { alias }));
     } else {
       const entry = await keyring.addSecretKey(secret, {
         passphrase: key.passphrase,

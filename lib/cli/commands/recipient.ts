@@ -35,8 +35,8 @@ export function sayAdded(entry: Entry): void {
 }
 
 export async function list(args: Args): Promise<void> {
-  const entries = await new KeyFinder(args).keyring.list();
-  await listEntries(entries.filter(({ own }) => !own), {
+  await listEntries(new KeyFinder(args).store, {
+    own: false,
     json: args.has("json"),
     none: "There are no recipients yet. Add one with `pqseal recipient add FILE`.",
   });

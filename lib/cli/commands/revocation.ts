@@ -2,6 +2,7 @@ import type { RevocationReason } from "../../../formats/pqseal/claims.ts";
 import { showDate } from "../../../formats/text.ts";
 import { itemsIn, wrongKind } from "../../detect.ts";
 import { certificatesIn, keyBlocks } from "../../identity/public_key.ts";
+import { revokedKeys } from "../../keyring/stored_keys.ts";
 import type { Args } from "../args.ts";
 import { doing, Failure } from "../failure.ts";
 import {
@@ -49,7 +50,7 @@ export async function importRevocation(args: Args): Promise<void> {
 
 export async function list(args: Args): Promise<void> {
   const finder = new KeyFinder(args);
-  const keys = await finder.keyring.revokedKeys();
+  const keys = await revokedKeys(finder.store);
   if (args.has("json")) {
     return await printJson(keys.map(({ fingerprint, revocation }) => {
       const { name, email, reason, created } = revocation!;

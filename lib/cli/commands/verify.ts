@@ -2,7 +2,6 @@ import { toBase64 } from "../../../formats/base64.ts";
 import { equal } from "../../../formats/bytes.ts";
 import { PqsealError } from "../../../formats/error.ts";
 import { statOf } from "../../fs/paths.ts";
-import { entryFor } from "../../keyring/entry.ts";
 import type { Verified } from "../../schemes/options.ts";
 import { readSignature, verify as verifySignature } from "../../sign.ts";
 import type { Args } from "../args.ts";
@@ -10,7 +9,7 @@ import { doing, explain, Failure, UsageError } from "../failure.ts";
 import { inputName, isStandard, printJson, readSmall, withInput, writeOutput } from "../io.ts";
 import { KeyFinder } from "../key_finder.ts";
 import { say, warn } from "../messages.ts";
-import { heldNames, sayComment, signedBy } from "../names.ts";
+import { namesOfKey, sayComment, signedBy } from "../names.ts";
 import { progressFor } from "../progress.ts";
 
 /** A signature, and the path of its data unless that is only inside it. */
@@ -18,8 +17,6 @@ interface Subject {
   readonly signature: Uint8Array;
   readonly data?: string;
   readonly name: string;
-  /** A file that the user may believe is being verified, though the signature is attached. */
-  readonly bystander?: string;
 }
 
 export async function verify(args: Args): Promise<void> {
@@ -55,11 +52,8 @@ export async function verify(args: Args): Promise<void> {
       message,
     );
   } else if (output !== undefined) warn("the signature is detached, so there is no message for -o");
-  if (message && subject.bystander && !holds(subject.bystander, message)) {
-    warn(`${subject.bystander} was not verified: it differs from the message inside the signature`);
-  }
   if (json) {
-    const names = heldNames(entryFor(signer, await finder.entries(), {}));
+    const names = namesOfKey(signer, await finder.entries().catch(() => []));
     await printJson({
       verified: true,
       format,
@@ -101,7 +95,15 @@ async function findSubject(args: Args): Promise<Subject> {
   const data = file?.match(/^(.+)\.(sig|asc)$/s)?.[1];
   if (message) {
     if (path !== file && !isStandard(path)) await checkPiped(message);
-    return { signature, name: `the message inside ${inputName(path)}`, bystander: data };
+    // Whoever swaps a detached FILE.sig for an attached one must not get FILE passed.
+    if (data !== undefined && !holds(data, message)) {
+      const why = `${data} was not verified: it differs from the message inside ${file}`;
+      if (!args.has("output")) {
+        throw new PqsealError("bad-signature", `${why}, which -o writes out`);
+      }
+      warn(why);
+    }
+    return { signature, name: `the message inside ${inputName(path)}` };
   }
   if (data !== undefined && statOf(data)) return { signature, data, name: data };
   throw new Failure(
