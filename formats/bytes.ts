@@ -4,7 +4,12 @@ export const EMPTY: Uint8Array = new Uint8Array(0);
 
 const encoder = new TextEncoder();
 
+/** Refuses what is not a string, since the encoder would make "[object Promise]" a passphrase. */
 export function utf8(text: string): Uint8Array {
+  if (typeof text !== "string") {
+    const found = text === null ? "null" : `of type ${typeof text}`;
+    throw new TypeError(`a passphrase, comment or other text is ${found}, and must be a string`);
+  }
   return encoder.encode(text);
 }
 

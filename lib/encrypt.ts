@@ -1,7 +1,7 @@
 import { encodeStream } from "../formats/armor/encode.ts";
 import { PqsealError } from "../formats/error.ts";
 import { checkSlotCount } from "../formats/pqseal/header.ts";
-import { ByteReader, collect, type Source } from "../formats/reader.ts";
+import { ByteReader, collect } from "../formats/reader.ts";
 import { newPassphrase } from "./identity/passphrase.ts";
 import { checkUsable } from "./identity/trust.ts";
 import type { EncryptOptions } from "./schemes/options.ts";

@@ -2,6 +2,7 @@ import { EMPTY } from "../formats/bytes.ts";
 import { PqsealError } from "../formats/error.ts";
 import { ByteReader, collect, cutShort } from "../formats/reader.ts";
 import { beginOpening } from "./decrypt.ts";
+import { findMessage } from "./detect.ts";
 import type { Decrypted, DecryptOptions } from "./schemes/options.ts";
 import { ChunkCipher } from "./stream/chunk_cipher.ts";
 import { unitsPerBatch } from "./stream/chunks.ts";
@@ -76,8 +77,11 @@ export async function openRanges(file: RandomAccess | Blob, options: DecryptOpti
   if (!Number.isSafeInteger(source.size) || source.size < 0) {
     throw new RangeError("the source's size must be a whole number of bytes");
   }
-  const opened = await beginOpening(inOrder(source), options, () => Promise.reject(noRanges()));
-  if (opened.armored || opened.provisional) throw noRanges();
+  const input = inOrder(source);
+  // This comes before any passphrase is asked for, and consumes nothing of a binary file.
+  if ((await findMessage(input)).armored) throw noRanges();
+  const opened = await beginOpening(input, options, () => Promise.reject(noRanges()));
+  if (opened.provisional) throw noRanges();
   const { plan, result, input: { position: payloadStart } } = opened;
   const cipher = await ChunkCipher.create(plan);
   const count = chunksToOpen(plan, source.size - payloadStart);
@@ -131,6 +135,7 @@ async function readExactly(
 ): Promise<Uint8Array> {
   const length = Math.min(most, source.size - offset);
   const bytes = length > 0 ? await source.read(offset, length) : EMPTY;
+  if (!(bytes instanceof Uint8Array)) throw new TypeError("the source must give a Uint8Array");
   if (bytes.length < length) throw cutShort("its stated size");
   if (bytes.length > length) throw new RangeError("the source gave more bytes than were asked for");
   return bytes;

@@ -18,10 +18,10 @@ import { checkVersion, FILE_MAGIC, VERSION } from "./signs.ts";
 
 /** The ciphers that can seal a file's chunks. */
 export type Cipher = "ChaCha20-Poly1305" | "AES-256-GCM";
-export const CIPHERS: readonly Cipher[] = ["ChaCha20-Poly1305", "AES-256-GCM"];
+const CIPHERS: readonly Cipher[] = ["ChaCha20-Poly1305", "AES-256-GCM"];
 
-export const MAX_SLOTS = 1024;
-export const MAX_COMMENT = 64 * KIB;
+const MAX_SLOTS = 1024;
+const MAX_COMMENT = 64 * KIB;
 const MAX_HEADER = 4 * MIB;
 const PREFIX = utf8(FILE_MAGIC + String.fromCharCode(VERSION));
 const WRAPPED_KEY = 48;
@@ -40,18 +40,16 @@ export interface PassphraseSlot {
   readonly key: Uint8Array;
 }
 
-export type Slot =
-  | RecipientSlot
-  | PassphraseSlot
-  | { readonly kind: "unknown"; readonly type: string };
+export type KnownSlot = RecipientSlot | PassphraseSlot;
+export type Slot = KnownSlot | { readonly kind: "unknown"; readonly type: string };
 
-export interface Header {
+export interface Header<S = Slot> {
   readonly cipher: Cipher;
   readonly chunkSize: number;
   readonly salt: Uint8Array;
   /** The sealed {@link Details}. */
   readonly details: Uint8Array;
-  readonly slots: readonly Slot[];
+  readonly slots: readonly S[];
 }
 
 export interface Details {
@@ -64,7 +62,7 @@ export interface Details {
 }
 
 /** All the bytes before the MAC. */
-export function encodeHeader(header: Header): Uint8Array {
+export function encodeHeader(header: Header<KnownSlot>): Uint8Array {
   const document = encodeDocument({
     cipher: checkCipher(header.cipher),
     chunk_size: checkChunkSize(header.chunkSize),
@@ -131,8 +129,8 @@ export function checkSlotCount(count: number): void {
 
 /** Keeps what we write far below the size at which a reader refuses a header or a signature. */
 export function checkComment(comment?: string): string | undefined {
-  if (utf8(comment ?? "").length > MAX_COMMENT) throw tooLarge("the comment", MAX_COMMENT);
-  return comment;
+  if (comment === undefined || utf8(comment).length <= MAX_COMMENT) return comment;
+  throw tooLarge("the comment", MAX_COMMENT);
 }
 
 function checkCipher(name: string): Cipher {
@@ -157,14 +155,12 @@ function checkSuite(name: string): NativeSuite {
   throw new PqsealError("unsupported", `it is signed with the unknown suite ${quote(name)}`);
 }
 
-function slotFields(slot: Slot): WritableDocument {
+function slotFields(slot: KnownSlot): WritableDocument {
   switch (slot.kind) {
     case "recipient":
       return { type: SUITES[slot.suite].slotType, hint: slot.hint, enc: slot.enc, key: slot.key };
     case "passphrase":
       return { type: "scrypt", ...scryptFields(slot.scrypt), key: slot.key };
-    case "unknown":
-      return { type: slot.type };
   }
 }
 

@@ -4,9 +4,9 @@ import type { ScryptCost } from "../../formats/pqseal/keys.ts";
 import { nativeFor } from "./native.ts";
 
 /** log2(N) for what we write: 256 MiB and about a second. */
-export const DEFAULT_WORK_FACTOR = 18;
+const DEFAULT_WORK_FACTOR = 18;
 /** The highest that is read unless the caller allows more: 1 GiB. */
-export const MAX_WORK_FACTOR = 20;
+const MAX_WORK_FACTOR = 20;
 
 /** The cost to write. It is one that a reader accepts by default. */
 export function costOf(workFactor: number = DEFAULT_WORK_FACTOR): ScryptCost {

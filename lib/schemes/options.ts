@@ -114,7 +114,7 @@ export interface Report {
   readonly postQuantum?: boolean;
   /** Who can open it, as far as that shows. */
   readonly readers?: readonly Reader[];
-  /** Whether an encrypted file carries a signature. Absent if that cannot be told. */
+  /** Whether an encrypted file seems to carry a signature. Absent if that cannot be told. */
   readonly signed?: boolean;
   /** Absent if the file's length is not that of a whole file, or if it cannot be told. */
   readonly plaintextSize?: number;

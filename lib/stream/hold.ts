@@ -14,11 +14,12 @@ export interface Held {
  */
 export type Hold = (source: Source) => Promise<Held>;
 
-export const DEFAULT_HOLD_LIMIT = 256 * MIB;
+const DEFAULT_HOLD_LIMIT = 256 * MIB;
 
 /** The hold that needs no file system. */
 export function holdInMemory(limit: number = DEFAULT_HOLD_LIMIT): Hold {
   return async (source) => {
+    if (!(limit >= 0)) throw new RangeError("holdLimit must be a number of bytes");
     const parts: Uint8Array[] = [];
     let size = 0;
     for await (const part of source) {

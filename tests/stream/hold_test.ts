@@ -50,3 +50,9 @@ Deno.test("hold: the chunked formats hold nothing", async () => {
     assertBytes((await through(sealed.data, new DecryptStream(options))).data, data);
   }
 });
+
+Deno.test("hold: a limit that is not a number does not mean no limit", async () => {
+  for (const limit of [NaN, "1M", -1]) {
+    await assert.rejects(holdInMemory(limit)(new ByteReader(data)), RangeError);
+  }
+});

@@ -8,6 +8,7 @@ import { type AnyPublicKey, candidates } from "../../identity/key.ts";
 import { possibleSigners } from "../../identity/trust.ts";
 import { plainSize } from "../../stream/plan.ts";
 import type { DecryptOptions, EncryptOptions } from "../options.ts";
+import { whyNoKey } from "../pqseal/slots.ts";
 import type { Findings, Opening, Sealing } from "../scheme.ts";
 import { Identity, Recipient, stanzaTypeOf } from "./keys.ts";
 import { GEOMETRY, openHeader, sealHeader } from "./payload.ts";
@@ -85,7 +86,7 @@ async function findFileKey(
   throw noKey(stanzas, known.length > 0, options);
 }
 
-function noKey(stanzas: readonly Stanza[], known: boolean, { keys }: DecryptOptions): PqsealError {
+function noKey(stanzas: readonly Stanza[], known: boolean, options: DecryptOptions): PqsealError {
   const other = stanzas.filter(isReader).filter(({ kind }) => kind === "unknown").map(typeOf).at(0);
   const named = other && FOREIGN.get(other)?.what;
   const unusable = other &&
@@ -93,9 +94,7 @@ function noKey(stanzas: readonly Stanza[], known: boolean, { keys }: DecryptOpti
   if (unusable && !known) {
     return new PqsealError(named ? "unsupported" : "no-key", `it is encrypted to ${unusable}`);
   }
-  const cause = keys?.length
-    ? "it is encrypted to someone else; none of the secret keys given opens it"
-    : "it is encrypted to a key, and no secret key was given";
+  const cause = whyNoKey(options);
   return new PqsealError("no-key", unusable ? `${cause}; it is also for ${unusable}` : cause);
 }
 

@@ -37,7 +37,7 @@ export async function seal(
   const fileKey = randomBytes(32), salt = randomBytes(32);
   const slots = await makeSlots(fileKey, options);
   const keys = deriveKeys(fileKey, salt);
-  const header: Header = {
+  const header = {
     cipher: options.cipher ?? "ChaCha20-Poly1305",
     chunkSize: options.chunkSize ?? (signer ? SIGNED_CHUNK : UNSIGNED_CHUNK),
     salt,

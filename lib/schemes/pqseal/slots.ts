@@ -2,7 +2,12 @@
 
 import { equal, fromHex } from "../../../formats/bytes.ts";
 import { PqsealError } from "../../../formats/error.ts";
-import type { PassphraseSlot, RecipientSlot, Slot } from "../../../formats/pqseal/header.ts";
+import type {
+  KnownSlot,
+  PassphraseSlot,
+  RecipientSlot,
+  Slot,
+} from "../../../formats/pqseal/header.ts";
 import { SUITES } from "../../../formats/pqseal/keys.ts";
 import { openOnce, sealOnce } from "../../crypto/aead.ts";
 import { hmac } from "../../crypto/hash.ts";
@@ -16,7 +21,10 @@ import { kemKeyOf, kemSeedOf } from "./keys.ts";
 
 const INFO = "pqseal/1 slot";
 
-export async function makeSlots(fileKey: Uint8Array, options: EncryptOptions): Promise<Slot[]> {
+export async function makeSlots(
+  fileKey: Uint8Array,
+  options: EncryptOptions,
+): Promise<KnownSlot[]> {
   if (options.passphrase !== undefined) {
     const scrypt = { ...costOf(options.workFactor), salt: randomBytes(16) };
     const key = sealOnce(await passphraseKey(options.passphrase, scrypt), fileKey);
@@ -61,12 +69,13 @@ export async function openSlots(
     }
   }
   if (hinted) throw new PqsealError("tampered", "the header's slot for this key is damaged");
-  throw new PqsealError(
-    "no-key",
-    options.keys?.length
-      ? "it is encrypted to someone else; none of the secret keys given opens it"
-      : "it is encrypted to a key, and no secret key was given",
-  );
+  throw new PqsealError("no-key", whyNoKey(options));
+}
+
+export function whyNoKey({ keys }: DecryptOptions): string {
+  return keys?.length
+    ? "it is encrypted to someone else; none of the secret keys given opens it"
+    : "it is encrypted to a key, and no secret key was given";
 }
 
 export function describeSlot(slot: Slot, { known }: InspectOptions): Reader {
