@@ -27,6 +27,8 @@ const NULL = 0x0a, INT32 = 0x10, INT64 = 0x12;
 /** Sizes of the types that are only stepped over: double, object id, boolean, date and the like. */
 const OTHER_SIZES: Record<number, number> = { 1: 8, 7: 12, 8: 1, 9: 8, 0x11: 8, 0x13: 16 };
 const MAX_DEPTH = 32;
+/** A value takes some hundred bytes of memory, however few it takes in the file. */
+const MAX_VALUES = 65536;
 const END = Uint8Array.of(0);
 
 export function encodeDocument(document: WritableDocument | readonly Writable[]): Uint8Array {
@@ -66,10 +68,15 @@ function int32(value: number): Uint8Array {
 /** Parses one document that fills `bytes`. A repeated field is refused. `what` names it in errors. */
 export function decodeDocument(bytes: Uint8Array, what: string): Document {
   const view = viewOf(bytes);
-  let at = 0;
+  let at = 0, values = 0;
 
   function damaged(why: string): PqsealError {
     return new PqsealError("malformed", `${what} is damaged: ${why}`);
+  }
+
+  function countValue(): void {
+    if (++values <= MAX_VALUES) return;
+    throw new PqsealError("limit", `${what} holds more than the limit of ${MAX_VALUES} values`);
   }
 
   /** Steps over `count` bytes that must lie before `end`, and gives their offset. */
@@ -103,6 +110,7 @@ export function decodeDocument(bytes: Uint8Array, what: string): Document {
     const found: Document = new Map();
     fields(end, depth, (name, value) => {
       if (found.has(name)) throw damaged(`the field ${quote(name)} is repeated`);
+      countValue();
       found.set(name, value);
     });
     return found;
@@ -133,6 +141,8 @@ export function decodeDocument(bytes: Uint8Array, what: string): Document {
         const items: Value[] = [];
         fields(end, depth + 1, (name, item) => {
           if (name !== String(items.length)) throw damaged("an array in it is misnumbered");
+          // SARE stores a byte string as an array of these, which are cheap.
+          if (typeof item !== "number") countValue();
           items.push(item);
         });
         return items;

@@ -140,3 +140,11 @@ Deno.test("fields: each is taken by its type, and none may be left", async () =>
     ]
   ) await refuses(take, "malformed", message);
 });
+
+Deno.test("the number of values is limited, but not that of an array's int32s", async () => {
+  const read = (document) => decodeDocument(encodeDocument(document), "it");
+  assert.equal(read({ a: Array(65535).fill({}) }).get("a").length, 65535);
+  assert.equal(read({ a: Array(70_000).fill(7) }).get("a").length, 70_000);
+  await refuses(() => read({ a: Array(65536).fill({}) }), "limit", /65536 values/);
+  await refuses(() => read({ ...Array(65537).fill(7) }), "limit", /65536 values/);
+});
