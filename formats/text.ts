@@ -8,6 +8,13 @@ type Encoding = "utf-8" | "utf-16le" | "utf-16be";
  * This is the inside of a regular expression's character class.
  */
 export const FILLER: string = String.raw`\s>|\u00ad\u200b-\u200f\u2060\ufffd`;
+/** Every run of filler, for `replace`. */
+export const FILLERS: RegExp = new RegExp(`[${FILLER}]+`, "g");
+
+/** Leaves the line ends of `text` and nothing else, so that lines keep their numbers. */
+export function blank(text: string): string {
+  return ` ${text.replace(/[^\r\n]+/g, " ")}`;
+}
 
 /** Tells UTF-16 by its byte-order mark or, without one, by the zero halves of ASCII characters. */
 export function encodingOf(head: Uint8Array): Encoding {

@@ -6,7 +6,7 @@ import { explainUnknown, looksLikeText, recognise } from "../formats/diagnose.ts
 import { hasCode, PqsealError } from "../formats/error.ts";
 import { ByteReader, collect, tooLarge } from "../formats/reader.ts";
 import { aKind, type Kind, SNIFF_LENGTH } from "../formats/signs.ts";
-import { decodeText } from "../formats/text.ts";
+import { blank, decodeText } from "../formats/text.ts";
 import type { Item } from "./schemes/scheme.ts";
 import { type FormatRow, FORMATS, STRICT_LABEL } from "./schemes/table.ts";
 
@@ -98,9 +98,20 @@ export function itemsIn(document: Uint8Array | string, expected: string): FoundI
   const text = decodeText(bytes);
   const blocks = decodeBlocks(text, (label) => byLabel(label) !== undefined)
     .map((block) => ({ ...block, ...byLabel(block.label)! }));
-  const items = [...blocks, ...unarmored(bytes, text, blocks.length === 0)];
+  const beside = blocks.length > 0 && withoutBodies(text);
+  const items = beside
+    ? [...blocks, ...unarmored(utf8(beside), beside, false)]
+    : unarmored(bytes, text);
   if (items.length === 0) throw unknown(bytes.subarray(0, SAMPLE), expected);
   return items;
+}
+
+/** By chance, the base64 of a sound block can look like the start of a key that is a line of text. */
+function withoutBodies(text: string): string {
+  return text.replace(
+    /(-----BEGIN ([A-Z0-9 ]{1,80})-----)([^-]*)/g,
+    (whole, begin, label, body) => byLabel(label) ? begin + blank(body) : whole,
+  );
 }
 
 function unarmored(bytes: Uint8Array, text = decodeText(bytes), mayGuess = true): FoundItem[] {

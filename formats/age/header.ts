@@ -11,8 +11,8 @@ import { MAGIC } from "./signs.ts";
 export const FILE_KEY_SIZE = 16;
 export const SALT_SIZE = 16;
 export const PAYLOAD_NONCE_SIZE = 16;
-export const MAX_HEADER = 4 * MIB;
-export const MAX_STANZAS = 1024;
+const MAX_HEADER = 4 * MIB;
+const MAX_STANZAS = 1024;
 
 const VERSION_LINE = `${MAGIC}v1`;
 const COLUMNS = 64;

@@ -2,8 +2,8 @@
 
 import { bech32 } from "@scure/base";
 import { PqsealError } from "../error.ts";
-import { FILLER } from "../text.ts";
-import { blank, broken, IDENTITY, RECIPIENT, SSH_KEY, withoutComments } from "./signs.ts";
+import { blank, FILLER, FILLERS } from "../text.ts";
+import { broken, IDENTITY, RECIPIENT, SSH_KEY, withoutComments } from "./signs.ts";
 
 /** Each is named after the stanza that is written for it. */
 export type KeyType = "X25519" | "mlkem768x25519";
@@ -14,7 +14,7 @@ export interface KeyBytes {
   readonly bytes: Uint8Array;
 }
 
-export const MAX_KEYS = 4096;
+const MAX_KEYS = 4096;
 
 const ENCODINGS = {
   recipient: {
@@ -28,7 +28,6 @@ const ENCODINGS = {
 };
 const TYPES = ["X25519", "mlkem768x25519"] as const;
 const CHECKSUM_LENGTH = 6;
-const FILLERS = new RegExp(`[${FILLER}]+`, "g");
 
 type Refusal = readonly [RegExp, "malformed" | "unsupported", string];
 

@@ -1,6 +1,6 @@
 import { startsWith } from "../bytes.ts";
 import type { Signs } from "../signs.ts";
-import { FILLER } from "../text.ts";
+import { blank, FILLER } from "../text.ts";
 
 export const MESSAGE_LABEL = "AGE ENCRYPTED FILE";
 export const MAGIC = "age-encryption.org/";
@@ -19,19 +19,17 @@ export const IDENTITY = new RegExp(
 export const RECIPIENT = /(?<![A-Za-z0-9+/])(age1[a-z0-9]{4}|AGE1[A-Z0-9]{4})|Age1[a-z0-9]{20}/;
 export const SSH_KEY = /(ssh-(ed25519|rsa|dss)|ecdsa-sha2-nistp\d{3})(@openssh\.com)?\s+AAAA/;
 
-const INDENT = `^(?:(?![\\r\\n])[${FILLER}]){0,200}`;
 /** What age-keygen writes above a key. It ends at the key even if the lines were joined. */
-const CAPTION = String.raw`#\s*(?:created:\s*\S{1,40}\s*#\s*)?public key:[a-z0-9${FILLER}]*` +
-  `(?=${broken("AGE-SECRET-KEY-")})`;
-const COMMENTS = new RegExp(`(?:${INDENT})?${CAPTION}|${INDENT}#[^\\r\\n]*`, "gm");
-
-/** Leaves the line ends of `text` and nothing else, so that lines keep their numbers. */
-export function blank(text: string): string {
-  return ` ${text.replace(/[^\r\n]+/g, " ")}`;
-}
+const CAPTION = new RegExp(
+  String.raw`#\s*(?:created:\s*\S{1,40}\s*#\s*)?public key:[a-z0-9${FILLER}]*` +
+    `(?=${broken("AGE-SECRET-KEY-")})`,
+  "g",
+);
+/** It looks back from the # for the start of the line, so that no other line costs anything. */
+const COMMENT = new RegExp(String.raw`#(?<=(?:^|[\r\n])[${FILLER}]{0,200}#)[^\r\n]*`, "g");
 
 export function withoutComments(text: string): string {
-  return text.includes("#") ? text.replace(COMMENTS, blank) : text;
+  return text.replace(CAPTION, blank).replace(COMMENT, "");
 }
 
 export const signs: Signs = {

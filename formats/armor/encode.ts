@@ -7,7 +7,7 @@ import { quote } from "../text.ts";
 const LINE_BYTES = 48;
 const LINE_CHARACTERS = 64;
 const BATCH_LINES = 4096;
-export const MAX_LABEL = 80;
+const MAX_LABEL = 80;
 
 /** Refuses a label that a reader would not give back unchanged. */
 export function checkLabel(label: string): void {

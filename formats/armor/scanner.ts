@@ -2,14 +2,13 @@ import { decodeGroups, fromBase64 } from "../base64.ts";
 import { EMPTY, MIB } from "../bytes.ts";
 import { PqsealError } from "../error.ts";
 import { cutShort, tooLarge } from "../reader.ts";
-import { FILLER, quote } from "../text.ts";
+import { FILLER, FILLERS, quote } from "../text.ts";
 
 /** How much other text and filler may come in a row, before, inside or after a block. */
-export const MAX_OTHER_TEXT = 16 * MIB;
+const MAX_OTHER_TEXT = 16 * MIB;
 /** Room for a BEGIN or END line with generous filler in it. */
 const MARKER_ROOM = 1024;
 
-const FILLERS = new RegExp(`[${FILLER}]+`, "g");
 const LABEL = `[${FILLER}]([A-Z0-9${FILLER}]{1,200})-----`;
 const BEGIN = new RegExp(`-----BEGIN${LABEL}`);
 const END = new RegExp(`^([=${FILLER}]*)-----END${LABEL}`);

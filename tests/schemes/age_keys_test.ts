@@ -150,3 +150,21 @@ for (const postQuantum of [true, false]) {
     assert.doesNotMatch(shown, /SECRET|Uint8Array|"0":/i);
   });
 }
+
+Deno.test("age key files: only CR and LF begin a line, so no other break hides a key", async () => {
+  await refuses(() => parsePublicKeys(`${SHORT}\u2028# ${OTHER}`), "malformed", /after a #/);
+  const comments = "#\n".repeat(100_000);
+  await refuses(() => parsePublicKeys(`${comments}age1qqqq`), "malformed", /^line 100001 /);
+});
+
+Deno.test("age key files: base64 that spells age1 in another key's armor is no recipient", async () => {
+  const lines = (await MasterKey.generate()).publicKey.export().split("\n");
+  // This line lies inside the ML-DSA key, for which any bytes will do.
+  lines[10] = `age1abcd${lines[10].slice(8)}`;
+  const file = lines.join("\n");
+  const formats = async (text) => (await parsePublicKeys(text)).map((key) => key.format);
+  assert.deepEqual(await formats(file), ["pqseal"]);
+  assert.deepEqual(await formats(`${SHORT}\n${file}${OTHER}`), ["pqseal", "age", "age"]);
+  const named = new RegExp(`^line ${lines.length} `);
+  await refuses(() => parsePublicKeys(`${file}${SHORT.slice(0, -1)}`), "malformed", named);
+});
