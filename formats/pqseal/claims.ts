@@ -41,6 +41,8 @@ export interface SignedClaim {
 export function encodeSigned(claim: Claim, sign: (covered: Uint8Array) => Uint8Array): Uint8Array {
   const { type, signer, created } = claim;
   const covered = encodeDocument({ type, signer, created, ...statementFields(claim) });
+  // A revocation that nobody can read must fail now, not on the day that it is needed.
+  decodeClaim(covered);
   return concat([PREFIX, encodeDocument({ claim: covered, signature: sign(covered) })]);
 }
 
@@ -53,7 +55,10 @@ export function decodeSigned(bytes: Uint8Array): SignedClaim {
   const covered = outer.bytes("claim");
   const signature = outer.bytes("signature");
   outer.end();
+  return { claim: decodeClaim(covered), covered, signature };
+}
 
+function decodeClaim(covered: Uint8Array): Claim {
   const fields = Fields.parse(covered, "the signed claim");
   const claim = {
     ...readStatement(fields),
@@ -61,7 +66,7 @@ export function decodeSigned(bytes: Uint8Array): SignedClaim {
     created: fields.time("created"),
   };
   fields.end();
-  return { claim, covered, signature };
+  return claim;
 }
 
 function statementFields(claim: Statement): WritableDocument {

@@ -26,6 +26,11 @@ Deno.test("a comment that no reader would accept is not written", async () => {
   }
 });
 
+Deno.test("a certificate that no reader would accept is not issued", async () => {
+  await refuses(() => signer.revoke({ name: null, reason: "compromised" }), "malformed", /"name"/);
+  await refuses(() => signer.certify({ expires: null }), "malformed", /"expires"/);
+});
+
 Deno.test("a range source that gives an ArrayBuffer is not taken for an empty file", async () => {
   const file = await encrypt(data, { to });
   const read = (at, length) => Promise.resolve(file.slice(at, at + length).buffer);
