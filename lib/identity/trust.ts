@@ -4,12 +4,14 @@ import { PqsealError } from "../../formats/error.ts";
 import type { Format } from "../../formats/signs.ts";
 import { quote, showDate } from "../../formats/text.ts";
 import type { AnyPublicKey } from "./key.ts";
-import { mergeKeys } from "./public_key.ts";
+import { mergeKeys, PublicKey } from "./public_key.ts";
 
 /** A store of public keys that is asked only for those needed. A `Keyring` is one. */
 export interface KeyDirectory {
   /** Its keys of that format with that fingerprint, or all of them if the file names none. */
   lookUp(format: Format, fingerprint?: string): Promise<readonly AnyPublicKey[]>;
+  /** A part of a key, such as half of a SARE key, with the whole key's expiry and revocation. */
+  refresh?(key: AnyPublicKey): Promise<AnyPublicKey>;
 }
 
 /** Whose signatures to believe. */
@@ -66,7 +68,13 @@ export async function possibleSigners(
     key.format === claim.format && (claim.fits?.(key) ?? key.fingerprint === claim.fingerprint);
   const stored = "lookUp" in known ? await known.lookUp(claim.format, claim.fingerprint) : known;
   const copies = [...from ?? [], ...stored].filter(fits);
-  const keys = (from?.filter(fits) ?? copies).map((key) => copies.reduce(mergeKeys, key));
+  const keys = await Promise.all(
+    (from?.filter(fits) ?? copies).map((key) =>
+      key instanceof PublicKey || !("lookUp" in known)
+        ? copies.reduce(mergeKeys, key)
+        : known.refresh?.(key) ?? key
+    ),
+  );
   if (keys.length > 0 || !from) return keys;
   throw new PqsealError(
     "wrong-signer",

@@ -7,8 +7,6 @@ import type { AnyPublicKey } from "../identity/key.ts";
 import { PublicKey } from "../identity/public_key.ts";
 import { isMisleading, matcher } from "./naming.ts";
 
-export { findEntry } from "./naming.ts";
-
 /** A key in the keyring. This is for lists and look-up: trust is decided from the key's own file. */
 export interface Entry {
   /** Upper-case hex. */

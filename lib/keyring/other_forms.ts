@@ -17,8 +17,7 @@ export async function otherFormsOf(key: AnyPublicKey): Promise<OtherForm[]> {
   if (key.suite !== "sare") return [];
   const { encryptionPublicKey, signaturePublicKey } = await import("../schemes/sare/keys.ts");
   // Anyone can build a key around someone's encrypting half, so that half never becomes the whole.
-  const { validation, revocation } = key;
-  const half = Object.assign(encryptionPublicKey(key), { validation, revocation });
+  const half = encryptionPublicKey(key);
   return [
     { fingerprint: half.fingerprint, certified: half },
     { fingerprint: signaturePublicKey(key).fingerprint, certified: key },

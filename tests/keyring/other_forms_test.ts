@@ -37,6 +37,8 @@ Deno.test("expiry and revocation follow a key into age's form and SARE's halves"
   await keyring.addCertificates((await carol.revoked()).export());
   const to = [await keyring.refresh(encryptionPublicKey(carol.key))];
   await refuses(() => encrypt(data, { to }), "revoked");
+  const bare = { data, from: [signaturePublicKey(carol.key)], known: keyring };
+  await refuses(async () => verify(await sign(data, { signer: carol.secret }), bare), "revoked");
   const from = [await keyring.refresh(signaturePublicKey(carol.key))];
   await refuses(
     async () => verify(await sign(data, { signer: carol.secret }), { data, from }),
