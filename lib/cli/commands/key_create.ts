@@ -11,20 +11,16 @@ import { doing, Failure, UsageError } from "../failure.ts";
 import { checkDestination, type Destination, isStandard, readSmall, writeOutput } from "../io.ts";
 import { KeyFinder } from "../key_finder.ts";
 import { say, warn } from "../messages.ts";
-import { sayPresent, warnOfTakenName } from "../names.ts";
+import { sayPresent } from "../names.ts";
+import { addToKeyring, askOwner, spareRevocation } from "../new_key.ts";
 import { certified } from "../own_key.ts";
-import { ask, canAsk } from "../terminal.ts";
 
 export async function generate(args: Args): Promise<void> {
   const expires = parseExpiry(args.one("expires"));
   const finder = await prepare(args);
-  const interactive = Deno.stdin.isTerminal() && canAsk();
-  const field = async (flag: "name" | "email", question: string): Promise<string | undefined> =>
-    args.one(flag) ?? (interactive ? await ask(question) : undefined);
-  const name = await field("name", "Name (optional): ");
-  const email = await field("email", "Email address (optional): ");
+  const owner = await askOwner(args);
   const key = await MasterKey.generate({ suite: args.one("suite") as Suite | undefined });
-  const certificate = await key.certify({ name, email, expires });
+  const certificate = await key.certify({ ...owner, expires });
   await store(args, finder, "made", key, await key.publicKey.withCertificates(certificate));
   say(
     `To back it up on paper: pqseal key export ${
@@ -100,8 +96,6 @@ async function store(
   key: MasterKey,
   publicKey: PublicKey,
 ): Promise<void> {
-  const { name, email } = publicKey.validation ?? {};
-  const revocation = await key.revoke({ name, email, reason: "unspecified" });
   const passphrase = args.has("no-passphrase")
     ? undefined
     : await finder.passphrases.fresh("the key", {
@@ -111,8 +105,7 @@ async function store(
   let spare: string, place: string;
   if (path === undefined) {
     const { keyring, store } = finder;
-    await store.locked(() => store.write("spare", fingerprint, revocation));
-    warnOfTakenName(await keyring.addSecretKey(key, { passphrase, publicKey }));
+    await addToKeyring(finder, key, { passphrase, publicKey });
     [spare, place] = [store.pathOf("spare", fingerprint), `in the keyring, ${keyring.path}`];
   } else {
     const files = filesOf(args, path);
@@ -122,7 +115,7 @@ async function store(
       // `key restore` has read the old file for its certificates, which would protect it.
       const replaces = identityAt(files.shared.path);
       await writeOutput({ ...files.shared, replaces }, publicKey.export());
-      await writeOutput(files.spare, revocation);
+      await writeOutput(files.spare, await spareRevocation(key, publicKey));
     });
     [spare, place] = [files.spare.path, `in ${path}; give others ${files.shared.path}`];
   }

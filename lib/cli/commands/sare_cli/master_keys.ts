@@ -8,7 +8,6 @@ import { MasterKey } from "../../../identity/master_key.ts";
 import { statusOf } from "../../../identity/trust.ts";
 import type { Entry } from "../../../keyring/entry.ts";
 import { findEntry } from "../../../keyring/naming.ts";
-import { Store } from "../../../keyring/store.ts";
 import { masterKeyId } from "../../../schemes/sare/keys.ts";
 import { Args } from "../../args.ts";
 import { parseExpiry } from "../../expiry.ts";
@@ -16,11 +15,12 @@ import { Failure, UsageError } from "../../failure.ts";
 import { isStandard, print } from "../../io.ts";
 import type { KeyFinder } from "../../key_finder.ts";
 import { say } from "../../messages.ts";
-import { describeEntry, warnOfTakenName } from "../../names.ts";
-import { ask, canAsk } from "../../terminal.ts";
+import { describeEntry } from "../../names.ts";
+import { addToKeyring, askIfInteractive, askOwner } from "../../new_key.ts";
 import { finderFor, type SareArgs } from "./flags.ts";
 
 const ID = /^[0-9A-F]{34}$/i;
+const HOW_LONG = "Valid for (30d, 6m, 2y; optional): ";
 const NONE = "there is no SARE key in the keyring; make one with `pqseal sare-cli masterkey " +
   "generate`, or bring yours with `pqseal key import ~/.sare`";
 
@@ -55,17 +55,12 @@ export async function fingerprintOf(
 export async function generate(args: SareArgs): Promise<void> {
   args.exclude("unencrypted-keyfiles", "passphrase-file");
   args.exclude("no-validation-cert", "name", "email", "expires");
-  const finder = finderFor(args), { keyring } = finder;
-  await keyring.list();
-  const certified = !args.has("no-validation-cert");
-  const interactive = certified && Deno.stdin.isTerminal() && canAsk();
-  const field = async (flag: "name" | "email" | "expires", question: string): Promise<string> =>
-    args.one(flag) ?? (interactive ? await ask(question) : "");
-  const name = await field("name", "Name (optional): ");
-  const email = await field("email", "Email address (optional): ");
-  const expires = parseExpiry(
-    await field("expires", "Valid for (30d, 6m, 2y; optional): ") || undefined,
-  );
+  const finder = finderFor(args);
+  await finder.keyring.list();
+  const terms = args.has("no-validation-cert") ? undefined : {
+    ...await askOwner(args),
+    expires: parseExpiry(args.one("expires") ?? (await askIfInteractive(HOW_LONG) || undefined)),
+  };
   const passphrase = args.has("unencrypted-keyfiles")
     ? undefined
     : await finder.passphrases.fresh("the key", {
@@ -73,14 +68,10 @@ export async function generate(args: SareArgs): Promise<void> {
     });
 
   const key = await MasterKey.generate({ suite: "sare" });
-  const publicKey = certified
-    ? await key.publicKey.withCertificates(await key.certify({ name, email, expires }))
+  const publicKey = terms
+    ? await key.publicKey.withCertificates(await key.certify(terms))
     : key.publicKey;
-  const spare = await key.revoke({ name, email, reason: "unspecified" });
-  const store = new Store(keyring.path);
-  await store.locked(() => store.write("spare", publicKey.fingerprint, spare));
-  const entry = await keyring.addSecretKey(key, { passphrase, publicKey, alias: masterKeyId(key) });
-  warnOfTakenName(entry);
+  const entry = await addToKeyring(finder, key, { passphrase, publicKey, alias: masterKeyId(key) });
   await print(await describe(entry, finder));
   say(`To give it to others: pqseal key public ${entry.fingerprint.slice(0, 16)}`);
 }

@@ -1,7 +1,6 @@
 // As in SARE, each key has one revocation certificate put by, which revokes nothing by being there.
 
 import { statOf } from "../../../fs/paths.ts";
-import { Store } from "../../../keyring/store.ts";
 import { print } from "../../io.ts";
 import { say } from "../../messages.ts";
 import { asMasterKey } from "../../own_key.ts";
@@ -9,7 +8,7 @@ import { finderFor, type SareArgs } from "./flags.ts";
 import { fingerprintOf, sareKeys } from "./master_keys.ts";
 
 export async function newRevocation(args: SareArgs): Promise<void> {
-  const finder = finderFor(args), store = new Store(finder.keyring.path);
+  const finder = finderFor(args), { store } = finder;
   const key = await finder.ownKey(await fingerprintOf(args, args.one("masterkey-id"), finder));
   const { secret, publicKey: { fingerprint, validation } } = await key.open();
   const reason = args.one("reason") === "compromised" ? "compromised" : "unspecified";
@@ -22,7 +21,7 @@ export async function newRevocation(args: SareArgs): Promise<void> {
 }
 
 export async function listRevocations(args: SareArgs): Promise<void> {
-  const finder = finderFor(args), store = new Store(finder.keyring.path);
+  const finder = finderFor(args), { store } = finder;
   const lines = (await sareKeys(finder)).flatMap(({ fingerprint, revoked }) => {
     const path = store.pathOf("spare", fingerprint), kept = statOf(path) !== undefined;
     if (!kept && !revoked) return [];
