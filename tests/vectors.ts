@@ -10,7 +10,7 @@ function present() {
   }
 }
 
-export const hasVectors = present();
+const hasVectors = present();
 
 export const vectorUrl = (path: string) => new URL(path, ROOT);
 export const vector = (path: string) => Deno.readFileSync(vectorUrl(path));

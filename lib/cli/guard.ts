@@ -28,7 +28,7 @@ export function protectStandardInput(role: string): void {
   standardInputRole = role;
 }
 
-export function protectedAs(identity?: string): string | undefined {
+function protectedAs(identity?: string): string | undefined {
   if (identity === undefined) return undefined;
   return roles.get(identity) ??
     (standardInputRole && identity === redirected(0) ? standardInputRole : undefined);

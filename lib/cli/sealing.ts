@@ -68,7 +68,7 @@ export function namesReaders(args: Args): boolean {
 }
 
 /** Says each warning once, however many files bring it up. */
-export function warnOnce(): (message: string) => void {
+function warnOnce(): (message: string) => void {
   const said = new Set<string>();
   return (message) => {
     if (!said.has(message)) warn(message);

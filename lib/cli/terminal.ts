@@ -28,7 +28,7 @@ export function canAsk(): boolean {
 }
 
 /** Turns the echo back on. */
-export function restoreTerminal(): void {
+function restoreTerminal(): void {
   if (!hidden) return;
   hidden = false;
   try {

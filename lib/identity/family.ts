@@ -72,7 +72,7 @@ const FAMILIES: readonly {
   },
 ];
 
-export const SUITE_NAMES: readonly Suite[] = FAMILIES.flatMap(({ suites }) => suites);
+const SUITE_NAMES: readonly Suite[] = FAMILIES.flatMap(({ suites }) => suites);
 
 export async function familyOfSuite(suite: string): Promise<Family> {
   const row = FAMILIES.find(({ suites }) => suites.includes(suite as Suite));
