@@ -82,11 +82,14 @@ async function* scan(
   layout?: StrictLayout,
 ): AsyncGenerator<Found, undefined> {
   const encoding = encodingOf(await input.peek(4));
-  const decoder = new TextDecoder(encoding);
+  // Left to itself, the decoder would drop a byte-order mark at the start of any piece.
+  const decoder = new TextDecoder(encoding, { ignoreBOM: true });
+  let begun = false;
   for (let part: Uint8Array; (part = await input.next(TEXT_PIECE)).length > 0;) {
     // Decoding is several times faster without `stream`, which is not needed after an ASCII byte.
     const stream = encoding !== "utf-8" || part[part.length - 1] >= 0x80;
-    const text = decoder.decode(part, { stream });
+    let text = decoder.decode(part, { stream });
+    if (!begun && text) [begun, text] = [true, text.replace(/^\ufeff/, "")];
     layout?.push(text);
     yield* scanner.push(text);
   }

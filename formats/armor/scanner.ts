@@ -97,9 +97,9 @@ export class ArmorScanner {
   }
 
   #readEnd(text: string): { found?: Found; rest: string } {
-    const match = END.exec(text);
+    const match = END.exec(text) ?? END.exec(text = text.replace(FILLERS, " "));
     if (!match) {
-      this.#pending = text.replace(FILLERS, " ");
+      this.#pending = text;
       if (this.#pending.length > MARKER_ROOM) throw badCharacter();
       return { rest: "" };
     }

@@ -151,3 +151,15 @@ Deno.test("armor: endless other text is refused, before, inside or after a block
     await refuses(() => readAll(endless.pipeThrough(new DearmorStream())), "limit", /16 MiB/);
   }
 });
+
+Deno.test("armor: where the writes are cut makes no difference to the verdict", async () => {
+  const block = expected(sample(10));
+  const spaced = block.replace("END ", `END ${"\r".repeat(600)}`);
+  const marked = block.replace("-END", "\ufeff-END");
+  assertBytes(dearmor(spaced).bytes, sample(10));
+  await refuses(() => dearmor(marked), "malformed");
+  for (const sizes of [[], [1], [marked.indexOf("\ufeff"), 100]]) {
+    assertBytes(await decoded(spaced, ...sizes), sample(10));
+    await refuses(() => decoded(marked, ...sizes), "malformed");
+  }
+});
