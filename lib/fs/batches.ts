@@ -9,6 +9,7 @@ import { DIGEST_PIECE, DIGEST_SIZE } from "../stream/digest.ts";
 import { type ChunkPlan, chunkSizeOf, chunksToOpen, chunksToSeal } from "../stream/plan.ts";
 import { changed, readAt } from "./input.ts";
 import { writeAt } from "./output.ts";
+import { readBuffer } from "./read_buffer.ts";
 
 /** A file, and the offset of its first chunk or piece. */
 export interface Place {
@@ -93,7 +94,7 @@ async function chunkStep(
   const cipher = await ChunkCipher.create(plan);
   const perBatch = unitsPerBatch(plan.pieceSize);
   const writeSize = perBatch * (kind === "seal" ? cipher.chunkSize : plan.pieceSize);
-  const buffer = new Uint8Array(readSize), out = new Uint8Array(perBatch * cipher.chunkSize);
+  const buffer = readBuffer(readSize), out = new Uint8Array(perBatch * cipher.chunkSize);
   return (batch) => {
     const data = read(batch * readSize, buffer);
     const length = kind === "seal"
@@ -104,7 +105,7 @@ async function chunkStep(
 }
 
 function hashStep(job: Extract<Job, { kind: "hash" }>, read: Read): (batch: number) => void {
-  const buffer = new Uint8Array(HASH_READ);
+  const buffer = readBuffer(HASH_READ);
   return (batch) => {
     const hasher = createHasher("sha512");
     const end = Math.min((batch + 1) * DIGEST_PIECE, job.size);

@@ -3,6 +3,8 @@ import { PqsealError } from "../../formats/error.ts";
 import { ByteReader } from "../../formats/reader.ts";
 import { HashableReader } from "../stream/digest.ts";
 import { identityOf } from "./paths.ts";
+import { type Read, standardReader } from "./pump.ts";
+import { readBuffer } from "./read_buffer.ts";
 
 /** How to follow and stop long work. */
 export interface Watch {
@@ -53,16 +55,17 @@ export async function openInput(path: string, watch: Watch = {}): Promise<Input>
 }
 
 export function standardInput(watch: Watch = {}): Input {
-  return { reader: new ByteReader(readAhead(Deno.stdin, READ_SIZE, watch)), close() {} };
+  const source = readAhead({ read: standardReader() }, READ_SIZE, watch);
+  return { reader: new ByteReader(source), close() {} };
 }
 
 /** Fills one buffer on another thread while the consumer works on the other. */
 async function* readAhead(
-  file: { read(into: Uint8Array): Promise<number | null> },
+  file: { read: Read },
   size: number,
   { onProgress, signal }: Watch,
 ): AsyncGenerator<Uint8Array> {
-  let [full, filling] = [new Uint8Array(size), new Uint8Array(size)];
+  let [full, filling] = [readBuffer(size), readBuffer(size)];
   let ahead: Promise<number | null> | undefined;
   for (let total = 0, count; (count = await (ahead ?? file.read(filling))) !== null;) {
     signal?.throwIfAborted();

@@ -17,6 +17,7 @@ import {
 } from "./batches.ts";
 import { changed, checkUnchanged, readAt, type RegularFile, reopen, type Watch } from "./input.ts";
 import { identityOf } from "./paths.ts";
+import { newWorker } from "./threads.ts";
 
 /** How many threads to use, and how to follow and stop them. */
 export interface WorkOptions extends Watch {
@@ -107,12 +108,8 @@ function startWorker(
   job: Job,
   number: number,
 ): { ended: Promise<Failure | undefined>; stop(): void } {
-  let worker: Worker;
-  try {
-    worker = new Worker(new URL("./worker.ts", import.meta.url), { type: "module" });
-  } catch {
-    return { ended: Promise.resolve(undefined), stop() {} };
-  }
+  const worker = newWorker();
+  if (!worker) return { ended: Promise.resolve(undefined), stop() {} };
   const ended = new Promise<Failure | undefined>((resolve) => {
     worker.onmessage = ({ data: { failure } }: MessageEvent<WorkerReport>) => {
       if (!failure) return resolve(undefined);

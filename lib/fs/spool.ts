@@ -9,6 +9,7 @@ import type { Held, Hold } from "../stream/hold.ts";
 import { type ChunkPlan, plainSize } from "../stream/plan.ts";
 import { readAt } from "./input.ts";
 import { streamOutput } from "./output.ts";
+import { readBuffer } from "./read_buffer.ts";
 
 const IN_MEMORY = 8 * MIB;
 
@@ -44,7 +45,7 @@ export async function withSpool<T>(use: (hold: Hold) => Promise<T>): Promise<T> 
 }
 
 async function* contentOf(file: Deno.FsFile, size: number): AsyncGenerator<Uint8Array> {
-  const buffer = new Uint8Array(MIB);
+  const buffer = readBuffer(MIB);
   for (let offset = 0; offset < size; offset += buffer.length) {
     const part = buffer.subarray(0, size - offset);
     if (!readAt(file, offset, part)) throw cutShort("the temporary copy");
