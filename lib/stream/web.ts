@@ -1,4 +1,5 @@
 import { ByteReader, type Source } from "../../formats/reader.ts";
+import { gathered } from "./gather.ts";
 
 export interface Deferred<T> {
   readonly promise: Promise<T>;
@@ -47,7 +48,7 @@ export function streamEnds(stage: (input: ByteReader) => Source): Ends {
     }
   }
 
-  const output = stage(new ByteReader(writes()))[Symbol.asyncIterator]();
+  const output = stage(new ByteReader(gathered(writes())))[Symbol.asyncIterator]();
   const writable = new WritableStream<Uint8Array>({
     start(controller) {
       writeSide = controller;

@@ -28,7 +28,10 @@ async function endless(use, head, filler: string, most: number, message: RegExp)
   const stream = new ReadableStream({
     start: (controller) => controller.enqueue(join(head)),
     pull(controller) {
-      if ((taken += piece.length) > most + 4 * STEP) throw new Error("it read on past the limit");
+      // A Web Stream reads up to half a MiB ahead.
+      if ((taken += piece.length) > most + 4 * STEP + MIB / 2) {
+        throw new Error("it read on past the limit");
+      }
       controller.enqueue(piece);
     },
   }, { highWaterMark: 0 });
