@@ -1,10 +1,10 @@
 // The work that is timed. Every output is checked: `in` must come back as `out`.
 
-import type { Contender, Contest } from "./measure.ts";
+import { type Contender, type Contest, WATCHED } from "./measure.ts";
 import { EMPTY_SCRIPT, GPG, PQSEAL, type Programs, script } from "./peers.ts";
 
 const BOTH = ["Encrypt", "Decrypt"];
-const pq = `@${PQSEAL}`;
+const pq = WATCHED + PQSEAL;
 
 /** A contender whose second step must give `input` back. */
 function roundTrip(name: string, steps: string[], input = "in"): Contender {
@@ -33,7 +33,7 @@ function piped(name: string, seal: string, open: string): Contender {
 }
 
 function streams(name: string, library: string): Contender {
-  const line = `@${script("bench/streams.ts")} ${library}`;
+  const line = `${WATCHED}${script("bench/streams.ts")} ${library}`;
   return roundTrip(name, [`${line} encrypt in out.sealed`, `${line} decrypt out.sealed out`]);
 }
 
@@ -49,9 +49,12 @@ export function contests({ age, gpg, minisign }: Programs, size: number): Record
     );
   return {
     copy: {
-      name: "with cp",
+      name: "",
       steps: ["Copy"],
-      ours: [roundTrip("", ["cp in out"])],
+      ours: [
+        roundTrip("with cp", ["cp in out"]),
+        roundTrip("with Web Streams", [`${script("bench/streams.ts")} none copy in out`]),
+      ],
     },
     files: {
       name: "file to file",
@@ -119,14 +122,24 @@ export function contests({ age, gpg, minisign }: Programs, size: number): Record
     small: {
       name: "one file of 1 KiB",
       steps: BOTH,
+      warm: 0,
       prepare: "head -c 1024 in > small",
       ours: [plain("", "small")],
       peer: { name: "an empty script", steps: [EMPTY_SCRIPT, EMPTY_SCRIPT], check: "" },
       target: 1.8,
       runs: 21,
     },
+    imports: {
+      name: "noble's KEM and ML-DSA, and no more",
+      steps: ["Import"],
+      warm: 0,
+      ours: [{ name: "", steps: [script("bench/imports.ts")], check: "" }],
+      peer: { name: "an empty script", steps: [EMPTY_SCRIPT], check: "" },
+      runs: 21,
+    },
     many: {
       name: "1,000 files of 4 KiB",
+      warm: 0,
       steps: BOTH,
       prepare: "mkdir many; head -c 4096000 /dev/urandom | split -b 4096 -a 3 - many/",
       ours: [{

@@ -31,7 +31,7 @@ async function holdAll(
   names: readonly string[],
   dir: string | undefined,
   list: (programs: Programs) => Record<string, Contest>,
-  prepare = "",
+  { prepare = "", warm = 0 } = {},
 ): Promise<void> {
   if (!names.some((name) => chosen.includes(name))) return;
   const folder = await Deno.makeTempDir({ dir, prefix: "pqseal-bench-" });
@@ -39,7 +39,7 @@ async function holdAll(
     const all = list(await setUp(folder));
     await shell(prepare, folder);
     for (const name of names.filter((name) => chosen.includes(name))) {
-      console.log((await hold(all[name], folder, runs)).join("\n"));
+      console.log((await hold({ warm, ...all[name] }, folder, runs)).join("\n"));
     }
   } finally {
     await tearDown(folder);
@@ -52,6 +52,8 @@ console.log(
 );
 if (!hasTime) console.log("GNU time is missing, so memory is not measured.");
 console.log(`\n${HEADING}`);
-const makeInput = `head -c ${size} /dev/urandom > in`;
-await holdAll(inMemory, values.dir, (programs) => contests(programs, size), makeInput);
+await holdAll(inMemory, values.dir, (programs) => contests(programs, size), {
+  prepare: `head -c ${size} /dev/urandom > in`,
+  warm: 1.5 * size,
+});
 await holdAll(onDisk, undefined, () => diskContests(size));

@@ -5,7 +5,7 @@ import { MIB } from "../formats/bytes.ts";
 /** One program's way of doing some work and undoing it, as lines for bash. */
 export interface Contender {
   readonly name: string;
-  /** One line for each of the contest's steps. `@` marks the process whose memory is measured. */
+  /** One line for each of the contest's steps. {@link WATCHED} may mark one process in it. */
   readonly steps: readonly string[];
   /** Fails unless the outputs are right. */
   readonly check: string;
@@ -23,6 +23,8 @@ export interface Contest {
   readonly target?: number;
   /** Shows a rate too. */
   readonly bytes?: number;
+  /** Bytes to write and free before each step: a virtual machine is slow to touch fresh memory. */
+  readonly warm?: number;
   /** Overrides the number of runs. */
   readonly runs?: number;
 }
@@ -31,6 +33,9 @@ interface Sample {
   readonly seconds: number;
   readonly peak?: number;
 }
+
+/** Goes before the command whose peak memory is measured. */
+export const WATCHED = "\0";
 
 const TIME = "/usr/bin/time";
 export const hasTime: boolean = await succeeds(`${TIME} -f %M true`);
@@ -60,6 +65,7 @@ export async function hold(contest: Contest, folder: string, runs: number): Prom
   for (let run = 0; run < (contest.runs ?? runs); run++) {
     for (const who of contenders) {
       for (const [i, line] of who.steps.entries()) {
+        if (contest.warm) await shell(`head -c ${contest.warm} /dev/zero > warm; rm warm`, folder);
         samples.get(who)![i].push(await time(line, folder));
       }
       await shell(`${who.check}\nrm -rf out*`, folder);
@@ -86,9 +92,9 @@ export async function hold(contest: Contest, folder: string, runs: number): Prom
 }
 
 async function time(line: string, folder: string): Promise<Sample> {
-  const measured = hasTime && line.includes("@");
+  const measured = hasTime && line.includes(WATCHED);
   const start = performance.now();
-  await shell(line.replace("@", measured ? `${TIME} -f %M -o peak ` : ""), folder);
+  await shell(line.replace(WATCHED, measured ? `${TIME} -f %M -o peak ` : ""), folder);
   const seconds = (performance.now() - start) / 1000;
   return {
     seconds,

@@ -1,6 +1,7 @@
-// `deno bench`: the operations that do not depend on a file's size, and armor.
+// `deno bench`: the operations that do not depend on a file's size, the hash behind signatures, and armor.
 
 import { MIB } from "../formats/bytes.ts";
+import { hash } from "../lib/crypto/hash.ts";
 import { armor, dearmor } from "../lib/entry/armor.ts";
 import { decrypt, encrypt, MasterKey, sign, verify } from "../mod.ts";
 
@@ -22,5 +23,6 @@ for (const suite of ["standard", "high"] as const) {
 }
 
 const bytes = new Uint8Array(MIB), text = armor("BENCH", bytes);
+Deno.bench("SHA-512 of 1 MiB", () => void hash("sha512", bytes));
 Deno.bench("armor 1 MiB", () => void armor("BENCH", bytes));
 Deno.bench("dearmor 1 MiB", () => void dearmor(text));

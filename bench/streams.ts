@@ -27,5 +27,8 @@ const theirs: Transform = async (source) => {
   return await decrypter.decrypt(source);
 };
 
-const result = await (library === "pqseal" ? ours : theirs)((await Deno.open(inputPath)).readable);
+const none: Transform = (source) => Promise.resolve(source.pipeThrough(new TransformStream()));
+
+const transform = { "pqseal": ours, "age-encryption": theirs }[library] ?? none;
+const result = await transform((await Deno.open(inputPath)).readable);
 await result.pipeTo((await Deno.create(outputPath)).writable);
