@@ -7,6 +7,7 @@ import { printable } from "../../formats/text.ts";
 import { readDocument } from "../detect.ts";
 import { type Input, openInput, standardInput, type Watch } from "../fs/input.ts";
 import { checkTarget, type Output, streamOutput, type Target, writeTarget } from "../fs/output.ts";
+import type { WorkOptions } from "../fs/parallel.ts";
 import { identityAt } from "../fs/paths.ts";
 import { Failure, UsageError } from "./failure.ts";
 import { guardOutput, protect, protectStandardInput, standardOutputRole } from "./guard.ts";
@@ -48,7 +49,7 @@ export function claimStandardInput(use: string): void {
 export async function withInput<T>(
   path: string | undefined,
   use: (input: Input) => Promise<T>,
-  { role = "the input", ...watch }: Watch & { readonly role?: string } = {},
+  { role = "the input", ...watch }: WorkOptions & { readonly role?: string } = {},
 ): Promise<T> {
   const input = isStandard(path)
     ? await takeStandardInput(role, watch)

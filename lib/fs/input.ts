@@ -2,6 +2,7 @@ import { KIB, MIB } from "../../formats/bytes.ts";
 import { PqsealError } from "../../formats/error.ts";
 import { ByteReader } from "../../formats/reader.ts";
 import { HashableReader } from "../stream/digest.ts";
+import type { WorkOptions } from "./parallel.ts";
 import { identityOf } from "./paths.ts";
 import { type Read, standardReader } from "./pump.ts";
 import { readBuffer } from "./read_buffer.ts";
@@ -32,7 +33,7 @@ const READ_SIZE = MIB;
 /** The files of /proc and /sys state small sizes that are wrong, so no small size is relied on. */
 const RELIABLE_SIZE = MIB;
 
-export async function openInput(path: string, watch: Watch = {}): Promise<Input> {
+export async function openInput(path: string, watch: WorkOptions = {}): Promise<Input> {
   const file = await Deno.open(path);
   try {
     const info = file.statSync();

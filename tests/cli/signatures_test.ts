@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { Keyring } from "../../lib/keyring/mod.ts";
 import { sign } from "../../mod.ts";
-import { bytes } from "../helpers.ts";
+import { bytes, sample } from "../helpers.ts";
 import { person } from "../identity/people.ts";
 import { Session } from "./session.ts";
 
@@ -45,4 +45,14 @@ Deno.test("an attached signature does not vouch for other data", async () => {
   assert.equal((await s.ok("verify a.sig -o -", /warning: a was not verified/)).stdout, "hello");
   s.write("a", "hello");
   await s.ok("verify a.sig");
+});
+
+Deno.test("a large file's signature is the same on any number of threads", async () => {
+  using s = new Session();
+  s.write("a.key", await alice.secret.export());
+  s.write("a.pub", alice.key.export());
+  s.write("large", sample(33 << 20));
+  await s.ok("sign large -i a.key --jobs 1");
+  await s.ok("verify large --from a.pub --jobs 3", /good signature/);
+  await s.fails("verify large --from a.pub --jobs 0", /--jobs/, { code: 2 });
 });

@@ -1,3 +1,4 @@
+import { MAX_JOBS } from "../../fs/parallel.ts";
 import { sign as signData } from "../../sign.ts";
 import type { Args } from "../args.ts";
 import { doing } from "../failure.ts";
@@ -16,7 +17,7 @@ import { progressFor } from "../progress.ts";
 
 export async function sign(args: Args): Promise<void> {
   const path = args.operands.at(0);
-  const armor = args.has("armor");
+  const armor = args.has("armor"), jobs = args.integer("jobs", 1, MAX_JOBS);
   const destination = {
     path: args.one("output") ?? (isStandard(path) ? "-" : `${path}.sig`),
     force: args.has("force"),
@@ -32,5 +33,5 @@ export async function sign(args: Args): Promise<void> {
       await writeOutput(destination, await signData(reader, { ...options, signer: secret }));
       const signer = await finder.describe(publicKey);
       say(`signed ${inputName(path)} as ${signer}, into ${outputName(destination.path)}`);
-    }, progressFor(path)));
+    }, { ...progressFor(path), jobs }));
 }

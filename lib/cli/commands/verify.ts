@@ -1,6 +1,7 @@
 import { toBase64 } from "../../../formats/base64.ts";
 import { equal } from "../../../formats/bytes.ts";
 import { PqsealError } from "../../../formats/error.ts";
+import { MAX_JOBS } from "../../fs/parallel.ts";
 import { statOf } from "../../fs/paths.ts";
 import type { Verified } from "../../schemes/options.ts";
 import { readSignature, verify as verifySignature } from "../../sign.ts";
@@ -21,6 +22,7 @@ interface Subject {
 
 export async function verify(args: Args): Promise<void> {
   const json = args.has("json"), output = args.one("output");
+  const jobs = args.integer("jobs", 1, MAX_JOBS);
   if (json && output !== undefined && isStandard(output)) {
     throw new UsageError("--json cannot go with -o -");
   }
@@ -36,7 +38,7 @@ export async function verify(args: Args): Promise<void> {
         data === undefined ? verifySignature(signature, trust) : withInput(
           data,
           ({ reader }) => verifySignature(signature, { ...trust, data: reader }),
-          progressFor(data),
+          { ...progressFor(data), jobs },
         ),
     );
   } catch (error) {
