@@ -70,9 +70,7 @@ export async function possibleSigners(
   const copies = [...from ?? [], ...stored].filter(fits);
   const keys = await Promise.all(
     (from?.filter(fits) ?? copies).map((key) =>
-      key instanceof PublicKey || !("lookUp" in known)
-        ? copies.reduce(mergeKeys, key)
-        : known.refresh?.(key) ?? key
+      key instanceof PublicKey ? copies.reduce(mergeKeys, key) : asWhole(key, copies, known)
     ),
   );
   if (keys.length > 0 || !from) return keys;
@@ -82,6 +80,17 @@ export async function possibleSigners(
       ? `it names the signer ${claim.fingerprint}, which is not the one required`
       : "it was not made with the kind of key that is required",
   );
+}
+
+/** A part of a key cannot take in certificates, so a revoked or expired copy stands in for it. */
+async function asWhole(
+  part: AnyPublicKey,
+  copies: readonly AnyPublicKey[],
+  known: readonly AnyPublicKey[] | KeyDirectory,
+): Promise<AnyPublicKey> {
+  const fresh = "lookUp" in known && known.refresh ? await known.refresh(part) : part;
+  const ended = (fresh.validation ? [] : copies).find((key) => statusOf(key) === "expired");
+  return [fresh, ...copies].find((key) => key.revocation) ?? ended ?? fresh;
 }
 
 /** Decides whether a signature of this date by this key can count. */

@@ -2,6 +2,7 @@
 
 import { PqsealError } from "../../formats/error.ts";
 import { decodeText } from "../../formats/text.ts";
+import { isNewer } from "../identity/certificate.ts";
 import type { AnyPublicKey } from "../identity/key.ts";
 import { mergeKeys } from "../identity/public_key.ts";
 import { parsePublicKeys } from "../keys.ts";
@@ -62,7 +63,11 @@ export async function withWhole<Key extends AnyPublicKey>(store: Store, key: Key
   }
   const end = ({ revocation, validation }: AnyPublicKey): number =>
     revocation ? -Infinity : validation?.expires?.getTime() ?? Number.MAX_VALUE;
-  return forms.sort((a, b) => end(a) - end(b))[0] as Key ?? key;
+  const first = forms.sort((a, b) => end(a) - end(b)).at(0);
+  if (!first || key.revocation) return key;
+  // The part may have been taken from a copy with a later certificate than the stored one.
+  const newer = key.validation && first.validation && isNewer(key.validation, first.validation);
+  return newer && end(key) < end(first) ? key : first as Key;
 }
 
 /** The fingerprints of the expiring or revoked keys that have this part. */

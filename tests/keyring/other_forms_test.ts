@@ -74,3 +74,23 @@ Deno.test("a damaged record of a part is reported, and rebuilt", async () => {
     assert.ok((await keyring.refresh(bareAge)).revocation);
   }
 });
+
+Deno.test("a part's revocation counts, whether it or the known key has it", async () => {
+  using keyring = scratch();
+  const carol = await person("Carol", { suite: "sare" }), revoked = await carol.revoked();
+  const signature = await sign(data, { signer: carol.secret });
+  const check = (whole, known) =>
+    verify(signature, { data, from: [signaturePublicKey(whole)], known });
+  await keyring.addRecipient(await carol.certified({ expires: daysFromNow(9) }));
+  await check(carol.key, keyring);
+  await refuses(() => check(revoked, keyring), "revoked");
+  await refuses(() => check(carol.key, [revoked]), "revoked");
+  const expired = await carol.secret.publicKey.withCertificates(
+    await carol.secret.certify({ expires: daysFromNow(-1) }),
+  );
+  await refuses(() => check(carol.secret.publicKey, [expired]), "expired");
+
+  await keyring.addRecipient(await bob.certified({ expires: daysFromNow(9) }));
+  const to = [await keyring.refresh(toAgeRecipient(await bob.revoked()))];
+  await refuses(() => encrypt(data, { to }), "revoked");
+});
