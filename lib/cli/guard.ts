@@ -11,7 +11,9 @@ const LARGEST_KEY = 64 * KIB;
 
 declare const process: {
   getBuiltinModule(name: "node:fs"): {
-    fstatSync(descriptor: number): { dev: number; ino: number; isFile(): boolean };
+    fstatSync(
+      descriptor: number,
+    ): { dev: number; ino: number } & Record<"isFile" | "isFIFO" | "isBlockDevice", () => boolean>;
   };
 };
 
@@ -49,13 +51,14 @@ export function guardOutput(path: string, identity: string, isKey = false): stri
 }
 
 /**
- * The identity of the regular file behind a standard stream. Deno's own API cannot tell, and its
+ * The identity of the file, FIFO or disk behind a standard stream. Deno's own API cannot tell, and its
  * Node layer is slow to load, so this is asked only when the answer matters.
  */
 function redirected(descriptor: 0 | 1): string | undefined {
   try {
     const info = process.getBuiltinModule("node:fs").fstatSync(descriptor);
-    return info.isFile() ? `${info.dev}:${info.ino}` : undefined;
+    const holdsData = info.isFile() || info.isFIFO() || info.isBlockDevice();
+    return holdsData ? `${info.dev}:${info.ino}` : undefined;
   } catch {
     return undefined;
   }

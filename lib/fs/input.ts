@@ -68,15 +68,28 @@ async function* readAhead(
 ): AsyncGenerator<Uint8Array> {
   let [full, filling] = [readBuffer(size), readBuffer(size)];
   let ahead: Promise<number | null> | undefined;
-  for (let total = 0, count; (count = await (ahead ?? file.read(filling))) !== null;) {
-    signal?.throwIfAborted();
+  for (let total = 0;;) {
+    const count = await unlessAborted(ahead ?? file.read(filling), signal);
+    if (count === null) return;
     [full, filling] = [filling, full];
     // Not after the first read: it holds the header, and the rest may be read at offsets.
     ahead = total > 0 ? file.read(filling) : undefined;
     ahead?.catch(() => {});
     yield full.subarray(0, count);
-    onProgress?.(total += count);
+    total += count;
+    onProgress?.(total);
   }
+}
+
+/** A read of a FIFO may never end by itself. */
+function unlessAborted<T>(work: Promise<T>, signal?: AbortSignal): Promise<T> {
+  if (!signal) return work;
+  return new Promise((resolve, reject) => {
+    const stop = (): void => reject(signal.reason);
+    if (signal.aborted) stop();
+    signal.addEventListener("abort", stop);
+    work.then(resolve, reject).finally(() => signal.removeEventListener("abort", stop));
+  });
 }
 
 /** Another handle on a file that is already open, with a position of its own. */

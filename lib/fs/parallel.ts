@@ -58,8 +58,7 @@ export function runParallel(
 export async function hashParallel(input: RegularFile, options: WorkOptions): Promise<Uint8Array> {
   const pieces = Math.ceil(input.info.size / DIGEST_PIECE);
   const digests = new Uint8Array(new SharedArrayBuffer(pieces * DIGEST_SIZE));
-  using file = reopen(input, { read: true });
-  await share({ kind: "hash", digests }, { ...input, file, start: 0 }, undefined, options);
+  await share({ kind: "hash", digests }, { ...input, start: 0 }, undefined, options);
   return digests.slice();
 }
 
@@ -69,6 +68,8 @@ async function share(
   output: Deno.FsFile | undefined,
   { jobs, onProgress, signal }: WorkOptions,
 ): Promise<void> {
+  // A handle of its own, since a read that runs ahead of a header may still be under way.
+  using file = reopen(input, { read: true });
   const { path, identity, start, info } = input, size = info.size - start;
   const count = Math.min(checkJobs(jobs) - 1, Math.floor(info.size / BYTES_PER_THREAD));
   const counters = new Int32Array(new SharedArrayBuffer(4 * (FIRST_WORKER + count)));
@@ -85,7 +86,7 @@ async function share(
   }
 
   try {
-    const own = await workThrough(job, input.file, output, () => {
+    const own = await workThrough(job, file, output, () => {
       return performance.now() - paused > PAUSE_EVERY ? pause() : undefined;
     });
     // A worker whose flag is not set by now will find nothing to claim.
@@ -96,7 +97,7 @@ async function share(
     // Batches are claimed in order, so the lowest failure is the one that a stream would meet.
     if (failures.length > 0) throw failures.sort((a, b) => a.batch - b.batch)[0].error;
     if (Atomics.load(counters, DONE) !== batches) throw new Error("a thread left work undone");
-    if (readAt(input.file, input.info.size, new Uint8Array(1))) throw changed();
+    if (readAt(file, input.info.size, new Uint8Array(1))) throw changed();
     onProgress?.(input.info.size);
   } finally {
     Atomics.store(counters, STOPPED, 1);

@@ -6,7 +6,7 @@ import { beginOpening, plaintextOf } from "../decrypt.ts";
 import { beginSealing, sealedFile } from "../encrypt.ts";
 import { openRanges, type RandomAccess } from "../range.ts";
 import type { Decrypted, DecryptOptions, EncryptOptions } from "../schemes/options.ts";
-import { changed, checkUnchanged, type Input, readAt, type RegularFile, reopen } from "./input.ts";
+import { changed, checkUnchanged, type Input, readAt, type RegularFile } from "./input.ts";
 import { type Output, writeAt } from "./output.ts";
 import { BYTES_PER_THREAD, checkJobs, runParallel, type WorkOptions } from "./parallel.ts";
 import { withSpool } from "./spool.ts";
@@ -49,9 +49,7 @@ export function decryptTo(
     if (opened.provisional || opened.armored || !file || !output.staged) {
       await output.write(plaintextOf(opened, output.staged ? undefined : hold));
     } else {
-      // A handle of its own, since a read that runs ahead of the header may still be under way.
-      using own = reopen(file, { read: true });
-      const from = { ...file, file: own, start: opened.input.position };
+      const from = { ...file, start: opened.input.position };
       await runParallel("open", opened.plan, from, { ...output.staged, start: 0 }, options)
         .catch((error) => Promise.reject(opened.explained(error)));
     }

@@ -23,6 +23,7 @@ export async function* gathered(source: Source): AsyncGenerator<Uint8Array> {
       continue;
     }
     batch ??= new Uint8Array(BATCH);
+    const first = piece.length;
     let timer, length = 0;
     const late = new Promise<void>((resolve) => timer = setTimeout(resolve, PATIENCE));
     do {
@@ -32,6 +33,8 @@ export async function* gathered(source: Source): AsyncGenerator<Uint8Array> {
       piece = (await Promise.race([ahead.catch(() => {}), late]))?.value;
     } while (fits(piece, BATCH - length));
     clearTimeout(timer);
+    // Nothing joined it: the writer is slow, or waits for each piece's output.
+    if (length === first) passed = 0;
     yield batch.subarray(0, length);
   }
 }

@@ -24,7 +24,8 @@ export interface Ends {
 
 /**
  * Puts Web Streams on both sides of a stage. Unlike in a `TransformStream`, the reader drives the
- * work: one huge write is not turned into output all at once, and no output is lost to a later error.
+ * work: one huge write is not turned into output all at once, and no output is lost to a later error
+ * of the stage. An abort drops the writes that are still being gathered.
  */
 export function streamEnds(stage: (input: ByteReader) => Source): Ends {
   const finished = deferred();

@@ -141,7 +141,9 @@ Deno.test("an output is never part of the keyring", async () => {
 
 unixTest("nor is it the input through a redirection or a FIFO", async () => {
   using s = sessionWith({ a: "only copy" });
-  for (const rest of ["-o a --force <a", "<a >>a", "a -o - >>a", "pipe -o pipe"]) {
+  for (
+    const rest of ["-o a --force <a", "<a >>a", "a -o - >>a", "pipe -o pipe", "-o pipe <>pipe"]
+  ) {
     const { code, stderr } = await s.shell(
       `test -p pipe || mkfifo pipe; pqseal encrypt -r keys/bob.pub ${rest}`,
     );

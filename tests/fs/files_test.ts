@@ -122,3 +122,15 @@ Deno.test("a folder, a missing file and a bad number of jobs are refused", async
   }
   assert.deepEqual(s.list(), ["a"]);
 });
+
+Deno.test("an abort ends a read of a FIFO that stalls", { ignore: !UNIX }, async () => {
+  using s = new Session();
+  await s.shell("mkfifo pipe");
+  using writer = Deno.openSync(s.path("pipe"), { read: true, write: true });
+  writer.writeSync(sample(10));
+  const stop = new AbortController(), reason = new Error("enough");
+  const onProgress = () => setTimeout(() => stop.abort(reason));
+  const options = { ...PQS.seal, signal: stop.signal, onProgress };
+  await assert.rejects(encryptFile(s.path("pipe"), s.path("out"), options), reason);
+  assert.deepEqual(s.list(), ["pipe"]);
+});
