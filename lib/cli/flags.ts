@@ -71,6 +71,7 @@ const flags = {
   "email": { value: "ADDRESS", help: "The owner's address" },
   "expires": { value: "WHEN", help: "A span (30d, 12w, 6m, 2y), a date (2030-01-31), or never" },
   "suite": { value: "SUITE", choices: ["standard", "high", "sare"], help: "The key's algorithms" },
+  "fingerprint": { value: "F", help: "The fingerprint, or its start, that the key must have" },
   "mnemonic": { help: "Print the words for a paper backup" },
   "as": { value: "NAME", help: "Call the key this in the keyring" },
   "reason": {

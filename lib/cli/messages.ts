@@ -22,6 +22,11 @@ export function warn(message: string): void {
   writeError(`${paint("warning:", 33)} ${printable(message)}\n`);
 }
 
+/** Names a better way to do what was asked. */
+export function hint(message: string): void {
+  if (!quiet) writeError(`${paint("hint:", 36)} ${printable(message)}\n`);
+}
+
 export function complain(error: unknown): void {
   writeError(
     `${paint("pqseal:", 31)} ${printable(explain(error).replace(SECRET, "(a secret key)"))}\n`,

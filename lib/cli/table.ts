@@ -138,7 +138,7 @@ export const COMMANDS: readonly Command[] = [
   {
     name: "key restore",
     summary: "Get a key back from its words, which are read from standard input",
-    flags: ["suite", ...OWNER, "no-passphrase", "passphrase-file", ...OUTPUT],
+    flags: ["suite", "fingerprint", ...OWNER, "no-passphrase", "passphrase-file", ...OUTPUT],
     examples: ["key restore < words.txt"],
     load: async () => (await keyCreate()).restore,
   },
