@@ -1,4 +1,4 @@
-import { showSize } from "../../formats/bytes.ts";
+import { MIB, showSize } from "../../formats/bytes.ts";
 import { PqsealError } from "../../formats/error.ts";
 import type { ScryptCost } from "../../formats/pqseal/keys.ts";
 import { nativeFor } from "./native.ts";
@@ -7,6 +7,8 @@ import { nativeFor } from "./native.ts";
 const DEFAULT_WORK_FACTOR = 18;
 /** The highest that is read unless the caller allows more: 1 GiB. */
 const MAX_WORK_FACTOR = 20;
+/** Memory allowed above a limit, since the usual cost fills the limit with V alone. */
+const ALLOWANCE = MIB;
 
 /** The cost to write. It is one that a reader accepts by default. */
 export function costOf(workFactor: number = DEFAULT_WORK_FACTOR): ScryptCost {
@@ -25,10 +27,16 @@ export function checkCost({ logN, r, p }: ScryptCost, limit: number = MAX_WORK_F
   if (logN < 1 || r < 1 || p < 1 || logN >= 16 * r || r * p >= 2 ** 30) {
     throw new PqsealError("malformed", "its scrypt parameters are not valid");
   }
-  const blocks = r * Math.max(2 ** logN, 4 * p);
-  const needed = Math.ceil(Math.log2(Math.max(blocks, 2 ** logN * r * p / 4) / 8));
+  const N = 2 ** logN, block = 128 * r;
+  // V has N blocks and B has p. OpenSSL also keeps a copy of B and two scratch blocks, which is the
+  // most of any implementation that we run on. With a small N these outweigh V.
+  const bytes = block * (N + 2 * p + 2);
+  // Filling and hashing B is work that does not shrink with N.
+  const work = block * p * Math.max(N / 4, 4);
+  const needed = Math.ceil(Math.log2(Math.max(block * N, bytes - ALLOWANCE, work) / (128 * 8)));
   if (needed <= limit) return;
-  const memory = needed > 40 ? "more memory than any machine has" : showSize(128 * blocks);
+  const shown = bytes - block * N > ALLOWANCE ? bytes : block * N;
+  const memory = needed > 40 ? "more memory than any machine has" : showSize(shown);
   throw new PqsealError(
     "limit",
     `its passphrase has an scrypt work factor of ${needed} (${memory}), and the limit is ${limit}`,
