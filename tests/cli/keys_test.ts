@@ -61,7 +61,7 @@ Deno.test("a key as files: made, renewed, kept from harm, and imported", async (
   );
   assert.deepEqual(s.list("../home"), []);
   if (Deno.build.os !== "windows") assert.equal(Deno.statSync(s.path("c.key")).mode & 0o777, 0o600);
-  await s.fails("key generate --no-passphrase -o c.key", /already exists/);
+  await s.fails("key generate --no-passphrase -o c.key", /a secret key/);
   await s.ok("key renew c.key --expires 2y");
   const { validation } = await PublicKey.parse(s.read("c.key.pub"));
   assert.ok(validation.name === "Carol" && validation.expires > daysFromNow(700));
@@ -194,4 +194,24 @@ Deno.test("--expires takes a span, a day or never", () => {
   for (const bad of ["", "0d", "2", "2031-02-30", "2031-01-30", "soon"]) {
     assert.throws(() => day(bad), /--expires/);
   }
+});
+
+Deno.test("--force replaces no secret key, nor the files that go with it", async () => {
+  using s = new Session();
+  await s.ok("key generate --no-passphrase -o a");
+  s.write("locked", await alice.secret.export({ passphrase: "a", workFactor: 2 }));
+  s.write("b.pub", s.read("a"));
+  const contents = () => s.list().map((name) => s.text(name));
+  const before = contents(), input = await alice.secret.toMnemonic();
+  for (const command of ["generate", "restore"]) {
+    for (const name of ["a", "locked", "b"]) {
+      await s.fails(`key ${command} --no-passphrase --force -o ${name}`, /a secret key/, { input });
+    }
+  }
+  assert.deepEqual(contents(), before);
+
+  s.write("a", "no longer a key");
+  await s.fails("key restore --no-passphrase -o a", /already exists/, { input });
+  await s.ok("key restore --no-passphrase --force -o a", /restored/, { input });
+  assert.equal((await PublicKey.parse(s.read("a.pub"))).fingerprint, alice.fingerprint);
 });

@@ -83,7 +83,7 @@ async function prepare(args: Args): Promise<KeyFinder> {
 function filesOf(args: Args, path: string): Record<"secret" | "shared" | "spare", Destination> {
   const force = args.has("force");
   return {
-    secret: { path, force, secret: true, isKey: true },
+    secret: { path, force, secret: true },
     shared: { path: `${path}.pub`, force },
     spare: { path: `${path}.revocation`, force, secret: true },
   };
@@ -110,7 +110,8 @@ async function store(
   } else {
     const files = filesOf(args, path);
     await doing("cannot write the key", async () => {
-      // The secret first: a public key without it would take files that nobody can open.
+      // The secret first: a public key without it would take files that nobody can open, and if
+      // it is refused, the other two files still belong to the key that is there.
       await writeOutput(files.secret, await key.export({ passphrase }));
       // `key restore` has read the old file for its certificates, which would protect it.
       const replaces = identityAt(files.shared.path);
