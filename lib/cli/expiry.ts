@@ -5,6 +5,7 @@ import type { Validation } from "../identity/certificate.ts";
 import type { CertificateOptions } from "../identity/master_key.ts";
 import type { Args } from "./args.ts";
 import { UsageError } from "./failure.ts";
+import { warn } from "./messages.ts";
 
 /** What `--expires` means: `never`, a span from now, or a day, which the key lasts through (UTC). */
 export function parseExpiry(text = "never", now: Date = new Date()): Date | undefined {
@@ -30,8 +31,15 @@ export function parseExpiry(text = "never", now: Date = new Date()): Date | unde
   return date;
 }
 
+/** A certificate may hold any text as its address, but one with no @ is most likely a slip. */
+export function warnOfOddAddress(email?: string): void {
+  if (!email || email.includes("@")) return;
+  warn(`the address ${quote(email)} has no @; \`pqseal key renew --email ADDRESS\` changes it`);
+}
+
 /** The owner and date of a certificate that replaces `old`. What no flag changes is kept. */
 export function successorOf(old: Validation | undefined, args: Args): CertificateOptions {
+  warnOfOddAddress(args.one("email"));
   return {
     name: args.one("name") ?? old?.name,
     email: args.one("email") ?? old?.email,

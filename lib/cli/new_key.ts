@@ -4,6 +4,7 @@ import type { MasterKey } from "../identity/master_key.ts";
 import type { PublicKey } from "../identity/public_key.ts";
 import type { Entry } from "../keyring/entry.ts";
 import type { SecretKeyOptions } from "../keyring/keyring.ts";
+import { warnOfOddAddress } from "./expiry.ts";
 import type { KeyFinder } from "./key_finder.ts";
 import { warnOfTakenName } from "./names.ts";
 import { ask, canAsk } from "./terminal.ts";
@@ -18,10 +19,10 @@ export async function askIfInteractive(question: string): Promise<string> {
 }
 
 export async function askOwner(args: Given): Promise<{ name: string; email: string }> {
-  return {
-    name: args.one("name") ?? await askIfInteractive("Name (optional): "),
-    email: args.one("email") ?? await askIfInteractive("Email address (optional): "),
-  };
+  const name = args.one("name") ?? await askIfInteractive("Name (optional): ");
+  const email = args.one("email") ?? await askIfInteractive("Email address (optional): ");
+  warnOfOddAddress(email);
+  return { name, email };
 }
 
 export function spareRevocation(key: MasterKey, { validation }: PublicKey): Promise<string> {

@@ -5,6 +5,7 @@ import { masterKeyId } from "../../lib/schemes/sare/keys.ts";
 import { MasterKey, PublicKey } from "../../mod.ts";
 import { refuses } from "../helpers.ts";
 import { daysFromNow, manglings, person } from "../identity/people.ts";
+import { hasPty } from "../pty.ts";
 import { Session } from "./session.ts";
 
 const alice = await person("Alice");
@@ -214,4 +215,28 @@ Deno.test("--force replaces no secret key, nor the files that go with it", async
   await s.fails("key restore --no-passphrase -o a", /already exists/, { input });
   await s.ok("key restore --no-passphrase --force -o a", /restored/, { input });
   assert.equal((await PublicKey.parse(s.read("a.pub"))).fingerprint, alice.fingerprint);
+});
+
+Deno.test("an address with no @ gets a warning from each command that takes one", async () => {
+  using s = new Session();
+  const input = await alice.secret.toMnemonic(), warning = /warning: .*example\.org.* has no @/;
+  const lines = [
+    "key generate --no-passphrase",
+    "key restore --no-passphrase",
+    "key renew",
+    "sare-cli masterkey generate --unencrypted-keyfiles",
+  ];
+  for (const line of lines) await s.ok(`${line} --email example.org`, warning, { input });
+  for (const line of ["key renew", "key renew --email a@example.org", "key renew --email="]) {
+    assert.doesNotMatch((await s.ok(line)).stderr, /no @/);
+  }
+});
+
+Deno.test("so does one that is typed at the prompt", { ignore: !hasPty }, async () => {
+  using s = new Session();
+  const { code, transcript } = await s.onTerminal("key generate --no-passphrase --name A", [
+    ["Email", "example.org"],
+  ]);
+  assert.equal(code, 0, transcript);
+  assert.match(transcript, /has no @/);
 });
