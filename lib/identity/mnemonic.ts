@@ -1,23 +1,47 @@
 // A seed as BIP-39 English words: one phrase of 24, with its own checksum, for each 32 bytes.
 
-import { entropyToMnemonic, mnemonicToEntropy } from "@scure/bip39";
+import { entropyToMnemonic, mnemonicToEntropy, validateMnemonic } from "@scure/bip39";
 import { wordlist } from "@scure/bip39/wordlists/english.js";
 import { concat } from "../../formats/bytes.ts";
 import { PqsealError } from "../../formats/error.ts";
 
 const PHRASE_BYTES = 32;
 const PHRASE_WORDS = 24;
+/** BIP-39 chose its words so that this many letters tell each from all the others. */
+export const TELLING_LETTERS = 4;
+/** Prose has a few words that happen to be the start of a listed one. A cut phrase has about 18. */
+const FEWEST_CUT_WORDS = 8;
 
 // What a paper backup has beside the words. No word of the list has a digit, or is one of these two.
 const SUITE = /\bsuite[\s:=]{1,8}([a-z]+)/g;
 const FINGERPRINT = /\bfingerprint[\s:=]{1,8}((?:[0-9a-f]{2}[ :]{0,2}){3,31}[0-9a-f]{2})\b/g;
+// The command that restores the words, whole or cut as they may be.
+const COMMAND =
+  /\b(?:rest(?:ore)?\W{1,8})?pqse(?:al)?\s+key\s+rest(?:ore)?\b(?:\s+suit\s+(?:high|sare)\b)?/g;
+// The notes of a backup that was cut as a whole. They read as "suit", "stand" and "finger", which are
+// in the list, so they count as notes only together and at the end.
+const CUT_NOTES = /\bsuit\s+(stan|high|sare)\s+fing\s*$/;
+
+/** The first word that is not in the list. All but its place is secret. */
+export interface Misspelling {
+  /** Counted from 1. */
+  readonly place: number;
+  readonly typed: string;
+  /** The words that would satisfy the checksum in its place. None, if its phrase has more faults. */
+  readonly fitting: readonly string[];
+  readonly list: readonly string[];
+}
 
 /** The suite and the fingerprint, or its start, that are written beside the words. */
 export function notesBeside(text: string): { suite?: string; fingerprint?: string } {
   const [suite, digits] = [SUITE, FINGERPRINT].map((note) =>
     [...plain(text).matchAll(note)][0]?.[1]
   );
-  return { suite, fingerprint: digits?.replace(/[ :]/g, "").toUpperCase() };
+  const cut = CUT_NOTES.exec(plain(text).replace(COMMAND, ""))?.[1];
+  return {
+    suite: suite ?? (cut === "stan" ? "standard" : cut),
+    fingerprint: digits?.replace(/[ :]/g, "").toUpperCase(),
+  };
 }
 
 export function wordsFromSeed(seed: Uint8Array): string {
@@ -30,11 +54,8 @@ export function wordsFromSeed(seed: Uint8Array): string {
 
 /** Errors name a word by its place, never by its spelling, since that is part of the secret. */
 export function seedFromWords(text: string): Uint8Array {
-  const known = new Set(wordlist);
-  const bare = plain(text).replace(SUITE, "").replace(FINGERPRINT, "");
-  const found = wordsIn(bare);
-  const words = isWholeSeed(found) ? found : wordsAmidText(bare, known) ?? found;
-  const unknown = words.findIndex((word) => !known.has(word));
+  const words = seedWordsIn(text);
+  const unknown = words.findIndex((word) => !wordlist.includes(word));
   if (unknown >= 0) {
     throw new PqsealError(
       "malformed",
@@ -57,6 +78,41 @@ export function seedFromWords(text: string): Uint8Array {
     }
   }
   return concat(parts);
+}
+
+/** What is needed to suggest a word, if the text is a backup with a misspelt one. */
+export function misspellingIn(text: string): Misspelling | undefined {
+  const words = seedWordsIn(text), listed = new Set(wordlist);
+  const at = words.findIndex((word) => !listed.has(word));
+  // Other text may be another secret, such as a passphrase, and a suggestion would hint at it.
+  const isBackup = words.filter((word) => listed.has(word)).length > words.length / 2 &&
+    words.length >= PHRASE_WORDS / 2;
+  if (at < 0 || !isBackup) return undefined;
+  const start = at - at % PHRASE_WORDS, phrase = words.slice(start, start + PHRASE_WORDS);
+  const fitting = wordlist.filter((word) =>
+    validateMnemonic(phrase.with(at - start, word).join(" "), wordlist)
+  );
+  return { place: at + 1, typed: words[at], fitting, list: wordlist };
+}
+
+/** The words without the notes and text around them. Cut ones are spelt out. */
+function seedWordsIn(text: string): string[] {
+  const bare = plain(text).replace(COMMAND, "").replace(CUT_NOTES, "")
+    .replace(SUITE, "").replace(FINGERPRINT, "");
+  const found = wordsIn(bare), whole = wholeWords();
+  const isCut = found.filter((word) => whole.has(word)).length >= FEWEST_CUT_WORDS;
+  const known = new Set(isCut ? [...wordlist, ...whole.keys()] : wordlist);
+  const words = isWholeSeed(found) ? found : wordsAmidText(bare, known) ?? found;
+  return words.map((word) => whole.get(word) ?? word);
+}
+
+/** From each way to cut a word short, to that word. */
+function wholeWords(): Map<string, string> {
+  const whole = new Map<string, string>();
+  for (const word of wordlist) {
+    for (let end = TELLING_LETTERS; end < word.length; end++) whole.set(word.slice(0, end), word);
+  }
+  return whole;
 }
 
 function plain(text: string): string {

@@ -1,5 +1,10 @@
 import assert from "node:assert/strict";
-import { notesBeside, seedFromWords, wordsFromSeed } from "../../lib/identity/mnemonic.ts";
+import {
+  misspellingIn,
+  notesBeside,
+  seedFromWords,
+  wordsFromSeed,
+} from "../../lib/identity/mnemonic.ts";
 import { decodeText } from "../../formats/text.ts";
 import { MasterKey } from "../../mod.ts";
 import { refuses, sample } from "../helpers.ts";
@@ -86,4 +91,52 @@ Deno.test("the notes beside the words are found in any spelling", () => {
     assert.deepEqual(notes, { suite: "high", fingerprint: "12BC97AF" });
   }
   assert.deepEqual(notesBeside(words.join(" ")), { suite: undefined, fingerprint: undefined });
+});
+
+Deno.test("words may be cut to four letters or more", () => {
+  const cut = (words, length = 4) => words.map((word) => word.slice(0, length));
+  const layouts = [
+    cut(words).join(" "),
+    cut(words, 5).join(" ").toUpperCase(),
+    words.with(3, words[3].slice(0, 4)).join(" "),
+    `${inColumns(numbered(cut(words)))}\n${NOTES}`,
+    `My pqseal backup\n${cut(words).join("\n")}\n${NOTES}`,
+    // This name is also the start of "stand".
+    `Stan\n${words.join("\n")}`,
+  ];
+  for (const text of layouts) assert.deepEqual(seedFromWords(text), seed, text);
+  for (let byte = 0; byte < 64; byte++) {
+    const long = sample(128).map((value) => value ^ byte);
+    const text = `Backup\n${cut(wordsFromSeed(long).split(" ")).join("\n")}`;
+    assert.deepEqual(seedFromWords(text), long);
+  }
+});
+
+Deno.test("three letters are too few, and the letters after the fourth must be right", async () => {
+  for (const word of ["gor", "gorillas"]) {
+    await refuses(() => seedFromWords(words.with(6, word).join(" ")), "malformed", /^word 7 /);
+  }
+});
+
+Deno.test("notes that were cut with the words are still notes", () => {
+  for (const suite of ["standard", "high", "sare"]) {
+    const command = `restore: pqseal key restore --suite ${suite}`;
+    const backup = `${words.join(" ")}\n${NOTES.replace("standard", suite)}`;
+    const text = (suite === "standard" ? backup : backup + command).match(/[a-z]+/g).map((word) =>
+      word.slice(0, 4)
+    ).join("\n");
+    assert.deepEqual(seedFromWords(text), seed);
+    assert.equal(notesBeside(text).suite, suite);
+  }
+});
+
+Deno.test("a misspelling is found only in a backup, with the words that fit its checksum", () => {
+  const long = wordsFromSeed(sample(128)).split(" ");
+  const { place, typed, fitting } = misspellingIn(long.with(50, "gorrila").join(" "));
+  assert.deepEqual([place, typed], [51, "gorrila"]);
+  assert.ok(fitting.includes(long[50]) && fitting.length < 32);
+  assert.deepEqual(misspellingIn(words.with(1, "xx").with(2, "yy").join(" ")).fitting, []);
+  for (const text of [words.join(" "), "correct horse battery staple", ""]) {
+    assert.equal(misspellingIn(text), undefined);
+  }
 });
