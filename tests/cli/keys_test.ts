@@ -96,19 +96,6 @@ Deno.test("a passphrase is changed and removed, and importing again does not", a
   await keyring.secretKey("alice");
 });
 
-Deno.test("restoring checks the words against the suite and fingerprint beside them", async () => {
-  using s = new Session();
-  const key = await MasterKey.generate({ suite: "high" }), { fingerprint } = key.publicKey;
-  const words = await key.toMnemonic(),
-    note = `fingerprint: ${fingerprint.replace(/..../g, "$& ")}`;
-  await s.fails("key restore --no-passphrase", /do not give the fingerprint/, {
-    input: `${words}\n${note}`,
-  });
-  await s.ok("key restore --no-passphrase", new RegExp(fingerprint), {
-    input: `${words}\nSuite: High\n${note}`,
-  });
-});
-
 Deno.test("restoring keeps a sound key's passphrase, and replaces a damaged file", async () => {
   using s = new Session();
   const keyring = new Keyring(s.env.PQSEAL_HOME), input = await alice.secret.toMnemonic();

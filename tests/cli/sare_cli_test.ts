@@ -65,6 +65,7 @@ Deno.test("sare-cli: a key is exported, given a revocation and removed by its id
   assert.deepEqual(idsIn(await session.ok("sare-cli masterkey list")), [ID, FINGERPRINT]);
   const { stdout } = await session.ok(`sare-cli masterkey export ${ID.toLowerCase()}`);
   assert.ok(stdout.includes(text(peer("sare/plain.mnemonic")).trim()));
+  assert.match(stdout, /pqseal key restore --suite sare\n/);
 
   const made = await session.ok(
     `sare-cli revocation new --reason compromised --masterkey-id ${ID}`,

@@ -1,19 +1,27 @@
 // `key generate` and `key restore`.
 
+import { hasCode } from "../../../formats/error.ts";
 import { decodeText } from "../../../formats/text.ts";
 import { identityAt } from "../../fs/paths.ts";
-import type { Suite } from "../../identity/family.ts";
+import { familyOfSuite, type Suite } from "../../identity/family.ts";
 import { MasterKey } from "../../identity/master_key.ts";
 import { mergeKeys, type PublicKey } from "../../identity/public_key.ts";
-import type { Args } from "../args.ts";
+import { type Args, suggestion } from "../args.ts";
 import { parseExpiry, successorOf } from "../expiry.ts";
 import { doing, Failure, UsageError } from "../failure.ts";
+import { FLAGS } from "../flags.ts";
 import { checkDestination, type Destination, isStandard, readSmall, writeOutput } from "../io.ts";
 import { KeyFinder } from "../key_finder.ts";
-import { say, warn } from "../messages.ts";
+import { complain, hint, say, warn } from "../messages.ts";
 import { sayPresent } from "../names.ts";
 import { addToKeyring, askOwner, spareRevocation } from "../new_key.ts";
 import { certified } from "../own_key.ts";
+
+const CANNOT_RESTORE = "cannot restore the key";
+/** The longest word of the list has eight letters, so nothing longer than this is near one. */
+const LONGEST_TYPO = 10;
+
+const mnemonic = () => import("../../identity/mnemonic.ts");
 
 export async function generate(args: Args): Promise<void> {
   const expires = parseExpiry(args.one("expires"));
@@ -29,25 +37,23 @@ export async function generate(args: Args): Promise<void> {
   );
 }
 
-export async function restore(args: Args): Promise<void> {
+export async function restore(args: Args): Promise<number | void> {
   const expires = parseExpiry(args.one("expires"));
+  const pinned = parseFingerprint(args.one("fingerprint"));
   const finder = await prepare(args);
-  const key = await doing("cannot restore the key", async () => {
-    const text = decodeText(await readSmall("-", "the words"));
-    // A backup that `key export --mnemonic` printed says which key it is.
-    const { suite, fingerprint } = (await import("../../identity/mnemonic.ts")).notesBeside(text);
-    const chosen = args.one("suite") ?? suite;
-    const key = await MasterKey.fromMnemonic(text, { suite: chosen as Suite | undefined });
-    if (fingerprint && !key.publicKey.fingerprint.startsWith(fingerprint)) {
-      throw new Failure(
-        `as a ${key.publicKey.suite} key, the words do not give the fingerprint beside them`,
-      );
-    }
-    if (!chosen && !fingerprint) {
-      say("Taking the suite to be standard. If the fingerprint is not yours, use --suite.");
-    }
-    return key;
-  });
+  const text = await doing(
+    CANNOT_RESTORE,
+    async () => decodeText(await readSmall("-", "the words")),
+  );
+  let key: MasterKey;
+  try {
+    key = await doing(CANNOT_RESTORE, () => keyOfWords(text, args.one("suite"), pinned));
+  } catch (error) {
+    if (!hasCode(error, "malformed")) throw error;
+    complain(error);
+    await suggestWord(text);
+    return 1;
+  }
   const path = args.one("output");
   let publicKey = mergeKeys(key.publicKey, await certified(key, path ?? "-", finder));
   // Unless asked, no new certificate: an empty one would replace the one that others have.
@@ -64,6 +70,61 @@ export async function restore(args: Args): Promise<void> {
     return sayPresent(await finder.keyring.addRecipient(publicKey));
   }
   await store(args, finder, "restored", key, publicKey);
+}
+
+function parseFingerprint(text?: string): string | undefined {
+  const digits = text?.replace(/[\s:]/g, "").toUpperCase();
+  if (digits === undefined || /^[0-9A-F]{8,}$/.test(digits)) return digits;
+  throw new UsageError("--fingerprint takes the first 8 or more of the key's hexadecimal digits");
+}
+
+/** The words do not hold the suite. It is given, written beside them, or found by the fingerprint. */
+async function keyOfWords(text: string, given?: string, pinned?: string): Promise<MasterKey> {
+  const { notesBeside, seedFromWords } = await mnemonic();
+  const notes = notesBeside(text), wanted = pinned ?? notes.fingerprint;
+  if (wanted === undefined) {
+    const suite = (given ?? notes.suite) as Suite | undefined;
+    const key = await MasterKey.fromMnemonic(text, { suite });
+    if (!suite) {
+      say(
+        "Taking the suite to be standard. If the fingerprint is not yours, use --fingerprint or --suite.",
+      );
+    }
+    return key;
+  }
+  const { length } = seedFromWords(text);
+  for (const suite of given ? [given] : FLAGS.suite.choices!) {
+    if (!given && !(await familyOfSuite(suite)).seedSizes.includes(length)) continue;
+    const key = await MasterKey.fromMnemonic(text, { suite: suite as Suite });
+    const { fingerprint } = key.publicKey;
+    if (!fingerprint.startsWith(wanted)) continue;
+    if (!fingerprint.startsWith(notes.fingerprint ?? "")) {
+      warn("the fingerprint beside the words is not this key's; correct the backup");
+    }
+    return key;
+  }
+  const mismatch = `the words do not give the fingerprint ${pinned ?? "beside them"}`;
+  throw new Failure(
+    given
+      ? `as a ${given} key, ${mismatch}; without --suite, each suite is tried`
+      : `${mismatch} in any suite; check it, and that the words are this key's`,
+  );
+}
+
+/**
+ * A suggestion gives away a word of the secret. So it is a hint, which -q silences, and never part
+ * of the error, and only the first misspelt word gets one.
+ */
+async function suggestWord(text: string): Promise<void> {
+  const { misspellingIn, TELLING_LETTERS } = await mnemonic();
+  const misspelling = misspellingIn(text);
+  if (!misspelling || misspelling.typed.length > LONGEST_TYPO) return;
+  const { place, typed, fitting, list } = misspelling;
+  const cut = (word: string): string => word.slice(0, TELLING_LETTERS);
+  const nearest = (words: readonly string[]): string =>
+    suggestion(typed, typed === cut(typed) ? [...words, ...words.map(cut)] : words);
+  const question = nearest(fitting) || nearest(list);
+  if (question) hint(`look at word ${place} again${question}`);
 }
 
 /** Finds out what would fail before anything is asked. */

@@ -5,7 +5,7 @@ import type { Args } from "../args.ts";
 import { doing, UsageError } from "../failure.ts";
 import { checkDestination, isStandard, writeOutput } from "../io.ts";
 import { KeyFinder } from "../key_finder.ts";
-import { warn } from "../messages.ts";
+import { say, warn } from "../messages.ts";
 import { asMasterKey, checkReadable, type OwnKey } from "../own_key.ts";
 
 const ageKeys = () => import("../../schemes/age/keys.ts");
@@ -56,13 +56,18 @@ function wantsAge(args: Args): boolean {
 }
 
 /** `key restore` reads either layout. */
-async function paperBackup(key: OwnKey, numbered: boolean): Promise<string> {
+async function paperBackup(key: OwnKey, onScreen: boolean): Promise<string> {
   const master = asMasterKey((await key.open()).secret, "words");
   let words = await master.toMnemonic();
-  if (numbered) {
+  if (onScreen) {
     words = words.split(" ").map((word, i) => `${String(i + 1).padStart(2)}. ${word}`)
       .map((cell, i) => i % 4 === 3 ? `${cell}\n` : cell.padEnd(15)).join("").trimEnd();
   }
   const { suite, fingerprint } = master.publicKey;
-  return `${words}\n\nsuite: ${suite}\nfingerprint: ${fingerprint}\n`;
+  const backup = `${words}\n\nsuite: ${suite}\nfingerprint: ${fingerprint}\n`;
+  if (suite === "standard") return backup;
+  // Without the suite, the words alone would restore as another, standard key.
+  const command = `pqseal key restore --suite ${suite}`;
+  if (!onScreen) say(`The words alone are restored with \`${command}\`.`);
+  return `${backup}restore: ${command}\n`;
 }
