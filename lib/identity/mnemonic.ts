@@ -17,10 +17,10 @@ const SUITE = /\bsuite[\s:=]{1,8}([a-z]+)/g;
 const FINGERPRINT = /\bfingerprint[\s:=]{1,8}((?:[0-9a-f]{2}[ :]{0,2}){3,31}[0-9a-f]{2})\b/g;
 // The command that restores the words, whole or cut as they may be.
 const COMMAND =
-  /\b(?:rest(?:ore)?\W{1,8})?pqse(?:al)?\s+key\s+rest(?:ore)?\b(?:\s+suit\s+(?:high|sare)\b)?/g;
+  /\b(?:rest(?:ore)?\W{1,8})?pqse(?:al)?\s+key\s+rest(?:ore)?\b(?:\s+(?:suit|--su)\s+(?:high|sare)\b)?/g;
 // The notes of a backup that was cut as a whole. They read as "suit", "stand" and "finger", which are
 // in the list, so they count as notes only together and at the end.
-const CUT_NOTES = /\bsuit\s+(stan|high|sare)\s+fing\s*$/;
+const CUT_NOTES = /\bsuit\s+(stan|high|sare)\s+fing(?:\s+[0-9a-f]{4})?\s*$/;
 
 /** The first word that is not in the list. All but its place is secret. */
 export interface Misspelling {

@@ -122,11 +122,12 @@ Deno.test("notes that were cut with the words are still notes", () => {
   for (const suite of ["standard", "high", "sare"]) {
     const command = `restore: pqseal key restore --suite ${suite}`;
     const backup = `${words.join(" ")}\n${NOTES.replace("standard", suite)}`;
-    const text = (suite === "standard" ? backup : backup + command).match(/[a-z]+/g).map((word) =>
-      word.slice(0, 4)
-    ).join("\n");
-    assert.deepEqual(seedFromWords(text), seed);
-    assert.equal(notesBeside(text).suite, suite);
+    const whole = suite === "standard" ? backup : backup + command;
+    for (const token of [/[a-z]+/g, /\S+/g]) {
+      const text = whole.match(token).map((word) => word.slice(0, 4)).join("\n");
+      assert.deepEqual(seedFromWords(text), seed);
+      assert.equal(notesBeside(text).suite, suite);
+    }
   }
 });
 
