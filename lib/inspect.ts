@@ -14,7 +14,7 @@ import {
 } from "./detect.ts";
 import type { Certificate } from "./identity/certificate.ts";
 import type { AnyPublicKey } from "./identity/key.ts";
-import { certificatesIn, keyBlocks } from "./identity/public_key.ts";
+import { certificatesIn, keyBlocks, revocationsIn } from "./identity/public_key.ts";
 import { statusOf } from "./identity/trust.ts";
 import { parsePublicKeys, storedSecrets } from "./keys.ts";
 import type { InspectOptions, Report } from "./schemes/options.ts";
@@ -79,11 +79,20 @@ async function describe({ kind }: FoundItem, document: Uint8Array): Promise<Find
     const locked = stored.find(({ locked }) => locked);
     if (locked) {
       const { suite } = locked;
-      return { postQuantum: suite ? true : undefined, details: { protected: true, suite } };
+      // Only unlocking would show whether the certificate is this key's.
+      const [found] = await revocationsIn(keyBlocks(document));
+      const details = {
+        protected: true,
+        suite,
+        ...found && { revocationFor: toHex(found.subject) },
+      };
+      return { postQuantum: suite ? true : undefined, details };
     }
     const keys = (await Promise.all(stored.map((secret) => secret.unlock({})))).flat();
     const { postQuantum, details } = describeKeys(keys.map((key) => key.publicKey));
-    return { postQuantum, details: { protected: false, ...details, status: undefined } };
+    // A secret key file does not show that its key is valid, only that it is revoked.
+    const status = details.status === "revoked" ? details.status : undefined;
+    return { postQuantum, details: { protected: false, ...details, status } };
   }
   if (kind === "certificate") {
     const [{ certificate, subject }] = await certificatesIn(keyBlocks(document));

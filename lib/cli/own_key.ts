@@ -4,7 +4,13 @@ import { PqsealError } from "../../formats/error.ts";
 import { statOf } from "../fs/paths.ts";
 import type { AnyPublicKey, AnySecretKey, LockedKey, UnlockOptions } from "../identity/key.ts";
 import { MasterKey } from "../identity/master_key.ts";
-import { mergeKeys } from "../identity/public_key.ts";
+import {
+  attachOwn,
+  certificatesIn,
+  keyBlocks,
+  mergeKeys,
+  PublicKey,
+} from "../identity/public_key.ts";
 import { checkUsable } from "../identity/trust.ts";
 import type { Entry } from "../keyring/entry.ts";
 import { parsePublicKeys, parseSecretKeys, storedSecrets } from "../keys.ts";
@@ -89,8 +95,23 @@ export async function certified(
   finder: KeyFinder,
   file?: Uint8Array,
 ): Promise<AnyPublicKey> {
-  const inside = file ? await parsePublicKeys(file).catch(() => []) : [];
-  return await finder.refresh([...inside, ...await keysBeside(path)].reduce(mergeKeys, publicKey));
+  const inside = file && publicKey instanceof PublicKey
+    ? await withCertificatesIn(file, publicKey, path)
+    : publicKey;
+  return await finder.refresh((await keysBeside(path)).reduce(mergeKeys, inside));
+}
+
+async function withCertificatesIn(
+  file: Uint8Array,
+  key: PublicKey,
+  path: string,
+): Promise<PublicKey> {
+  try {
+    return attachOwn(key, await certificatesIn(keyBlocks(file)));
+  } catch (error) {
+    warn(`the name and expiry in ${inputName(path)} are left out: ${explain(error)}`);
+    return key;
+  }
 }
 
 /** Unlocks a key that has neither expired nor been revoked. */

@@ -1,13 +1,21 @@
 import type { Block } from "../../formats/armor/decode.ts";
 import { fromHex, utf8 } from "../../formats/bytes.ts";
-import { PqsealError } from "../../formats/error.ts";
+import { hasCode, PqsealError } from "../../formats/error.ts";
 import { REASONS, type RevocationReason } from "../../formats/pqseal/claims.ts";
 import { tooLarge } from "../../formats/reader.ts";
 import { randomBytes } from "../crypto/random.ts";
 import type { Certificate } from "./certificate.ts";
 import { type Family, familyOfSuite, roleOf, type Seed, type Suite } from "./family.ts";
 import type { AnySecretKey, ExportOptions, UnlockOptions } from "./key.ts";
-import { keyBlocks, type PublicKey, publicKeyOf } from "./public_key.ts";
+import {
+  attachOwn,
+  type FoundCertificate,
+  keyBlocks,
+  type PublicKey,
+  publicKeyOf,
+  revocationsIn,
+  revocationText,
+} from "./public_key.ts";
 
 /** Whom a certificate names, and its date. */
 export interface CertificateOptions {
@@ -22,7 +30,7 @@ export interface CertificateOptions {
 const MAX_NAME = 1024;
 
 // These two let the rest of the library past the class's private members.
-let create: (family: Family, seed: Seed) => MasterKey;
+let create: (family: Family, seed: Seed, revocations?: readonly FoundCertificate[]) => MasterKey;
 let reveal: (key: MasterKey) => Seed;
 
 /**
@@ -38,17 +46,17 @@ let reveal: (key: MasterKey) => Seed;
  * ```
  */
 export class MasterKey implements AnySecretKey {
-  /** The half to share. It has no certificates until they are added. */
+  /** The half to share. Its only certificate is a revocation that was in the key's file. */
   readonly publicKey: PublicKey;
   readonly #family: Family;
   readonly #seed: Seed;
 
   static {
-    create = (family, seed) => new MasterKey(family, seed);
+    create = (family, seed, revocations = []) => new MasterKey(family, seed, revocations);
     reveal = (key) => key.#seed;
   }
 
-  private constructor(family: Family, seed: Seed) {
+  private constructor(family: Family, seed: Seed, revocations: readonly FoundCertificate[]) {
     if (!family.seedSizes.includes(seed.seed.length)) {
       throw new PqsealError(
         "malformed",
@@ -59,7 +67,7 @@ export class MasterKey implements AnySecretKey {
     }
     this.#family = family;
     this.#seed = seed;
-    this.publicKey = publicKeyOf(family, family.derive(seed));
+    this.publicKey = attachOwn(publicKeyOf(family, family.derive(seed)), revocations);
   }
 
   /** Makes a new key, of the `standard` suite unless another is named. */
@@ -93,9 +101,10 @@ export class MasterKey implements AnySecretKey {
     return wordsFromSeed(this.#seed.seed);
   }
 
-  /** The text of a secret key file. */
+  /** The text of a secret key file, with the revocation if the key was read with one. */
   async export(options: ExportOptions = {}): Promise<string> {
-    return this.#family.armor("master", await this.#family.encodeMaster(this.#seed, options));
+    const bytes = await this.#family.encodeMaster(this.#seed, options);
+    return this.#family.armor("master", bytes) + revocationText(this.publicKey);
   }
 
   /** Issues a validation certificate. Without `expires`, the key never expires. */
@@ -150,8 +159,25 @@ export async function masterKeysIn(blocks: readonly Block[]): Promise<StoredMast
     keys.push({
       suite,
       locked,
-      unlock: async (options) => create(family, { suite, seed: await unlock(options) }),
+      async unlock(options) {
+        const seed = await unlock(options);
+        const revocations = await revocationsIn(blocks).catch(unusableRevocation);
+        try {
+          return create(family, { suite, seed }, revocations);
+        } catch (error) {
+          if (hasCode(error, "bad-signature", "wrong-signer")) unusableRevocation(error);
+          throw error;
+        }
+      },
     });
   }
   return keys;
+}
+
+function unusableRevocation(error: unknown): never {
+  if (!(error instanceof PqsealError)) throw error;
+  throw new PqsealError(
+    error.code,
+    `${error.message}; to use the key, take the revocation certificate out of its file`,
+  );
 }

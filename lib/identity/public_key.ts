@@ -107,6 +107,12 @@ export function partsOf(key: PublicKey): PublicParts {
   return stateOf(key).parts;
 }
 
+/** The armored revocation certificate of `key`, or nothing if it has none. */
+export function revocationText(key: PublicKey): string {
+  const { family, revocation } = stateOf(key);
+  return revocation ? family.armor("revocation", revocation.bytes) : "";
+}
+
 /** A certificate from a file, not yet verified. */
 export interface FoundCertificate extends StoredCertificate {
   readonly family: Family;
@@ -131,6 +137,17 @@ export async function certificatesIn(blocks: readonly Block[]): Promise<FoundCer
     found.push({ ...stored, family, bytes });
   }
   return found;
+}
+
+/** The revocation certificates among `blocks`. No other kind is even decoded. */
+export function revocationsIn(blocks: readonly Block[]): Promise<FoundCertificate[]> {
+  return certificatesIn(blocks.filter(({ label }) => roleOf(label)?.role === "revocation"));
+}
+
+/** `key`, with those of `certificates` that speak for it. */
+export function attachOwn(key: PublicKey, certificates: readonly FoundCertificate[]): PublicKey {
+  return certificates.filter(({ subject }) => toHex(subject) === key.fingerprint)
+    .reduce(attach, key);
 }
 
 /** Every public key among `blocks`, each with the certificates that speak for it. */
