@@ -17,6 +17,9 @@ const appearances = new WeakMap<Entry, readonly string[]>();
 export function findEntry(entries: readonly Entry[], who: string): Entry | undefined {
   const found = entries.filter(matcher(who));
   if (found.length <= 1) return found[0];
+  // An older keyring may list both Straße and STRASSE, and each spelling keeps its key.
+  const spelt = found.filter(({ answersTo }) => answersTo.some((n) => lower(n) === lower(who)));
+  if (spelt.length === 1 && !digitsOf(who)) return spelt[0];
   const keys = found.slice(0, 5).map((entry) => entry.fingerprint.slice(0, 16)).join(", ");
   throw new PqsealError(
     "no-key",
@@ -54,6 +57,13 @@ function digitsOf(text: string): string | undefined {
 
 /** Names are the same if they differ only in case, spacing and invisible characters. */
 function fold(name: string): string {
+  // Going through upper case joins ß with ss and ı with i. A sigma's form depends on its place in
+  // the word, and İ leaves its dot behind as a combining mark.
+  return lower(name).toUpperCase().toLowerCase().replaceAll("ς", "σ").normalize("NFD")
+    .replace(/i\u0307+/g, "i").normalize("NFC");
+}
+
+function lower(name: string): string {
   return name.normalize("NFKC").replace(/\p{Default_Ignorable_Code_Point}/gu, "")
     .toLowerCase().replace(/\s+/g, " ").trim();
 }
