@@ -1,12 +1,11 @@
 import { PqsealError } from "../../formats/error.ts";
-import { join } from "../fs/paths.ts";
+import { join, statOf } from "../fs/paths.ts";
 
-/** `$PQSEAL_HOME`, else the platform's usual place for a program's data. */
+/**
+ * `$PQSEAL_HOME`, else the platform's usual place for a program's data. An account with no home that
+ * it can enter, as a service may be, has none.
+ */
 export function defaultHome(): string | undefined {
-  const under = (variable: string, ...names: string[]): string | undefined => {
-    const folder = Deno.env.get(variable);
-    return folder ? join(folder, ...names) : undefined;
-  };
   const chosen = Deno.env.get("PQSEAL_HOME");
   if (chosen) return chosen;
   if (Deno.build.os === "windows") return under("APPDATA", "pqseal");
@@ -15,5 +14,31 @@ export function defaultHome(): string | undefined {
 }
 
 export function noHome(): PqsealError {
-  return new PqsealError("no-key", "there is no home folder for a keyring; set PQSEAL_HOME");
+  return new PqsealError(
+    "no-key",
+    "there is no home folder that can hold a keyring; set PQSEAL_HOME to a folder for it",
+  );
+}
+
+function under(variable: string, ...names: string[]): string | undefined {
+  const home = Deno.env.get(variable);
+  if (!home) return undefined;
+  const path = join(home, ...names);
+  // An obstacle below the home may hide a keyring with revocations, so using that path must fail.
+  return obstacleAt(path) && isClosed(home, names[0]) ? undefined : path;
+}
+
+/** Whether `home` is no folder, or is one in which not even a name can be looked up. */
+function isClosed(home: string, child: string): boolean {
+  if (obstacleAt(join(home, child)) instanceof Deno.errors.PermissionDenied) return true;
+  // Deno itself refuses every path below /dev/null.
+  return home === "/dev/null";
+}
+
+function obstacleAt(path: string): unknown {
+  try {
+    statOf(path, false);
+  } catch (error) {
+    return error;
+  }
 }

@@ -23,7 +23,7 @@ const SHELVES = {
   spare: ["spare-revocations", ".pem"],
   /** The certificates of a revoked or unlisted key, so that adding it again cannot undo them. */
   remembered: ["remembered", ".pem"],
-  /** Under the fingerprint of a part of a key, those of the whole keys, one on each line. */
+  /** Under the fingerprint of a subkey, those of the primary keys that have it, one on each line. */
   part: ["parts", ".txt"],
 } as const;
 
@@ -45,7 +45,11 @@ export class Store {
   }
 
   read(shelf: Shelf, fingerprint: string): Uint8Array | undefined {
-    return unlessMissing(() => Deno.readFileSync(this.pathOf(shelf, fingerprint)));
+    return this.#unlessMissing(() => Deno.readFileSync(this.pathOf(shelf, fingerprint)));
+  }
+
+  has(shelf: Shelf, fingerprint: string): boolean {
+    return this.#unlessMissing(() => statOf(this.pathOf(shelf, fingerprint))) !== undefined;
   }
 
   async write(shelf: Shelf, fingerprint: string, text: string): Promise<void> {
@@ -70,7 +74,7 @@ export class Store {
   }
 
   remove(shelf: Shelf, fingerprint: string): void {
-    unlessMissing(() => Deno.removeSync(this.pathOf(shelf, fingerprint)));
+    this.#unlessMissing(() => Deno.removeSync(this.pathOf(shelf, fingerprint)));
   }
 
   /** The fingerprints that have a file on a shelf. */
@@ -113,7 +117,11 @@ export class Store {
   }
 
   /** Runs `change` while no other writer does. The system drops the lock if the process dies. */
-  async locked<T>(change: () => Promise<T>): Promise<T> {
+  locked<T>(change: () => Promise<T>): Promise<T> {
+    return this.#holdingLock(change).catch((error) => Promise.reject(this.#named(error)));
+  }
+
+  async #holdingLock<T>(change: () => Promise<T>): Promise<T> {
     Deno.mkdirSync(this.folder, { recursive: true, mode: 0o700 });
     const path = join(this.folder, "lock");
     using lock = Deno.openSync(path, { write: true, create: true, mode: 0o600 });
@@ -149,11 +157,32 @@ export class Store {
 
   #namesOn(shelf: Shelf): string[] {
     const folder = join(this.folder, SHELVES[shelf][0]);
-    return unlessMissing(() => Array.from(Deno.readDirSync(folder), ({ name }) => name)) ?? [];
+    return this.#unlessMissing(() => Array.from(Deno.readDirSync(folder), ({ name }) => name)) ??
+      [];
   }
 
   #indexBytes(): Uint8Array | undefined {
-    return unlessMissing(() => Deno.readFileSync(this.indexPath));
+    return this.#unlessMissing(() => Deno.readFileSync(this.indexPath));
+  }
+
+  #unlessMissing<T>(use: () => T): T | undefined {
+    try {
+      return use();
+    } catch (error) {
+      if (!isMissing(error)) throw this.#named(error);
+    }
+  }
+
+  /** Makes the system's error say that it is about the keyring. Its class and code stay. */
+  #named(error: unknown): unknown {
+    if (!(error instanceof Error) || error instanceof PqsealError) return error;
+    const start = `cannot use the keyring in ${this.folder}: `;
+    const [, words, rest] = /^(.*?) \(os error \d+\)(.*)/s.exec(error.message) ?? [];
+    if (words) error.message = start + words.toLowerCase() + rest;
+    else if (error instanceof Deno.errors.NotCapable && !error.message.startsWith(start)) {
+      error.message = start + error.message;
+    }
+    return error;
   }
 }
 
@@ -166,13 +195,5 @@ export function parseJson(bytes?: Uint8Array): unknown {
     return bytes && JSON.parse(decodeText(bytes));
   } catch {
     return undefined;
-  }
-}
-
-function unlessMissing<T>(use: () => T): T | undefined {
-  try {
-    return use();
-  } catch (error) {
-    if (!isMissing(error)) throw error;
   }
 }
