@@ -5,8 +5,9 @@ import type { AnyPublicKey } from "../identity/key.ts";
 import { statusOf } from "../identity/trust.ts";
 import { type Entry, entryFor } from "../keyring/entry.ts";
 import type { Store } from "../keyring/store.ts";
-import { withStatusOfWholes } from "../keyring/stored_keys.ts";
+import { rivalOf, withStatusOfPrimaries } from "../keyring/subkey_owner.ts";
 import type { Decrypted } from "../schemes/options.ts";
+import { subkeysOf } from "../subkeys.ts";
 import { print, printJson } from "./io.ts";
 import { say, warn } from "./messages.ts";
 
@@ -53,6 +54,32 @@ export function warnOfTakenName(entry: Entry): void {
   );
 }
 
+export async function warnOfSharedSubkey(
+  key: AnyPublicKey,
+  finder: { readonly store: Store; describe(key: AnyPublicKey): Promise<string> },
+): Promise<void> {
+  const found = await rivalOf(finder.store, key);
+  if (!found) return await warnOfEndedSubkey(key, finder.store);
+  warn(
+    `the key ${await finder.describe(found.rival)} has the same encryption subkey, so one of the ` +
+      "two is a forgery; check both fingerprints. As an age recipient or a SARE half, the subkey " +
+      `follows the expiry and revocation of ${found.owns ? "this" : "that"} key only`,
+  );
+}
+
+/** A subkey that was listed alone has no way to tell its true primary key from a forged one. */
+async function warnOfEndedSubkey(key: AnyPublicKey, store: Store): Promise<void> {
+  if (statusOf(key) === "valid") return;
+  const subkey = (await subkeysOf(key)).find(({ signs }) => !signs);
+  if (!subkey || !store.has("public", subkey.fingerprint)) return;
+  const entry = store.readIndex().entries.find((one) => one.fingerprint === subkey.fingerprint);
+  if (!entry) return;
+  warn(
+    `${describeEntry(entry)} is this key's encryption subkey, and so is ${statusOf(key)} too; ` +
+      "check this key's fingerprint with that recipient",
+  );
+}
+
 export function sayPresent(entry: Entry): void {
   warn(`the key ${describeEntry(entry)} is in the keyring already; --force replaces its file`);
 }
@@ -85,7 +112,7 @@ export async function listEntries(
   { own, json, none }: { own: boolean; json: boolean; none: string },
 ): Promise<void> {
   const { default: chosen, entries: all } = store.readIndex();
-  const entries = await withStatusOfWholes(store, all.filter((entry) => entry.own === own));
+  const entries = await withStatusOfPrimaries(store, all.filter((entry) => entry.own === own));
   const rows = entries.map((entry) => ({
     ...entry,
     default: entry.own ? entry.fingerprint === chosen : undefined,

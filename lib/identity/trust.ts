@@ -4,13 +4,14 @@ import { PqsealError } from "../../formats/error.ts";
 import type { Format } from "../../formats/signs.ts";
 import { quote, showDate } from "../../formats/text.ts";
 import type { AnyPublicKey } from "./key.ts";
-import { mergeKeys, PublicKey } from "./public_key.ts";
+import { mergedWith, primaryOf } from "./primary_key.ts";
+import { PublicKey } from "./public_key.ts";
 
 /** A store of public keys that is asked only for those needed. A `Keyring` is one. */
 export interface KeyDirectory {
   /** Its keys of that format with that fingerprint, or all of them if the file names none. */
   lookUp(format: Format, fingerprint?: string): Promise<readonly AnyPublicKey[]>;
-  /** A part of a key, such as half of a SARE key, with the whole key's expiry and revocation. */
+  /** A key with the certificates that are known for it or, for a subkey, for its primary key. */
   refresh?(key: AnyPublicKey): Promise<AnyPublicKey>;
 }
 
@@ -33,6 +34,8 @@ export interface SignerClaim {
   readonly created?: Date;
   /** Picks the keys to try, where the fingerprint cannot. */
   fits?(key: AnyPublicKey): boolean;
+  /** Whether `key` has the signing subkey that was used, whichever primary key is named. */
+  madeWith?(key: AnyPublicKey): boolean;
 }
 
 export type KeyStatus = "valid" | "expired" | "revoked";
@@ -67,11 +70,15 @@ export async function possibleSigners(
   const fits = (key: AnyPublicKey): boolean =>
     key.format === claim.format && (claim.fits?.(key) ?? key.fingerprint === claim.fingerprint);
   const stored = "lookUp" in known ? await known.lookUp(claim.format, claim.fingerprint) : known;
-  const copies = [...from ?? [], ...stored].filter(fits);
+  const given = [...from ?? [], ...stored];
+  const refresh = async (key: AnyPublicKey): Promise<AnyPublicKey> =>
+    "lookUp" in known && known.refresh ? await known.refresh(key) : key;
   const keys = await Promise.all(
-    (from?.filter(fits) ?? copies).map((key) =>
-      key instanceof PublicKey ? copies.reduce(mergeKeys, key) : asWhole(key, copies, known)
-    ),
+    (from ?? given).filter(fits).map(async (key) => {
+      if (!(key instanceof PublicKey)) return asPrimary(key, await refresh(key), given, claim);
+      // A keyring does not offer a removed key as a signer, but still has its expiry.
+      return mergedWith(key, [...stored].some(fits) ? given : [...given, await refresh(key)]);
+    }),
   );
   if (keys.length > 0 || !from) return keys;
   throw new PqsealError(
@@ -82,15 +89,21 @@ export async function possibleSigners(
   );
 }
 
-/** A part of a key cannot take in certificates, so a revoked or expired copy stands in for it. */
-async function asWhole(
-  part: AnyPublicKey,
-  copies: readonly AnyPublicKey[],
-  known: readonly AnyPublicKey[] | KeyDirectory,
-): Promise<AnyPublicKey> {
-  const fresh = "lookUp" in known && known.refresh ? await known.refresh(part) : part;
-  const ended = (fresh.validation ? [] : copies).find((key) => statusOf(key) === "expired");
-  return [fresh, ...copies].find((key) => key.revocation) ?? ended ?? fresh;
+/** A subkey cannot take in certificates, so its primary key stands in for it where they matter. */
+function asPrimary(
+  subkey: AnyPublicKey,
+  fresh: AnyPublicKey,
+  given: readonly AnyPublicKey[],
+  claim: SignerClaim,
+): AnyPublicKey {
+  const copies = [fresh, subkey, ...given];
+  // A thief can name another primary key in a signature, so these are found by the subkey itself.
+  const primaries = copies.flatMap((key) => primaryOf(key) ?? [])
+    .filter((key) => claim.madeWith?.(key)).map((key) => mergedWith(key, copies));
+  return [fresh, ...primaries].find((key) => key.revocation) ??
+    primaries.find((key) => statusOf(key) === "expired") ??
+    // The subkey may have been taken from a copy that was renewed since.
+    (statusOf(fresh) === "expired" && primaryOf(fresh) ? primaries[0] : fresh);
 }
 
 /** Decides whether a signature of this date by this key can count. */

@@ -3,6 +3,7 @@ import { PqsealError } from "../../formats/error.ts";
 import type { Format } from "../../formats/signs.ts";
 import { quote } from "../../formats/text.ts";
 import type { AnyPublicKey, AnySecretKey, ExportOptions, UnlockOptions } from "../identity/key.ts";
+import { primaryOf } from "../identity/primary_key.ts";
 import {
   attach,
   certificatesIn,
@@ -13,11 +14,13 @@ import {
 } from "../identity/public_key.ts";
 import type { KeyDirectory } from "../identity/trust.ts";
 import { parseSecretKeys } from "../keys.ts";
+import { completeClaims } from "./claims.ts";
 import { type Entry, entryFor, type EntryOptions } from "./entry.ts";
 import { defaultHome, noHome } from "./home.ts";
 import { findEntry } from "./naming.ts";
 import { type Index, Store } from "./store.ts";
-import { listedKey, record, remember, storedKey, withStored, withWhole } from "./stored_keys.ts";
+import { record, remember, storedKey, withStored } from "./stored_keys.ts";
+import { listedKey, withPrimary } from "./subkey_owner.ts";
 
 /** How to store one of the user's own keys. */
 export interface SecretKeyOptions extends ExportOptions, EntryOptions {
@@ -87,15 +90,19 @@ export class Keyring implements KeyDirectory {
    * reaches the key as an age recipient too. A SARE key's signing half may come back whole.
    */
   async refresh<Key extends AnyPublicKey>(key: Key): Promise<Key> {
-    return await withWhole(this.#store, await withStored(this.#store, key));
+    return await withPrimary(this.#store, await withStored(this.#store, key));
   }
 
   /** Adds someone's key, or takes in the certificates of one that is listed already. */
   async addRecipient(key: AnyPublicKey, options: EntryOptions = {}): Promise<Entry> {
     const { alias, comment, added } = options;
-    const index = await this.#store.update(async (index) => {
-      const certified = await withStored(this.#store, key);
+    const index = await this.#update(async (index) => {
+      const certified = await withStored(this.#store, key), primary = primaryOf(key);
       const entry = entryFor(certified, index.entries, { alias, comment, added });
+      // A subkey's own file has no room for the expiry or revocation that it came with.
+      if (primary && primary !== key && (key.revocation || key.validation?.expires)) {
+        index = await this.#takeIn(index, primary);
+      }
       return await record(this.#store, index, certified, entry);
     });
     return listed(index, key.fingerprint)!;
@@ -105,7 +112,7 @@ export class Keyring implements KeyDirectory {
   async addSecretKey(key: AnySecretKey, options: SecretKeyOptions = {}): Promise<Entry> {
     const { fingerprint } = key.publicKey;
     const file = await key.export(options);
-    const index = await this.#store.update(async (index) => {
+    const index = await this.#update(async (index) => {
       const certified = await withStored(this.#store, mergeKeys(key.publicKey, options.publicKey));
       const entry = entryFor(certified, index.entries, {
         ...options,
@@ -128,7 +135,7 @@ export class Keyring implements KeyDirectory {
     const certificates = await certificatesIn(blocks);
     if (certificates.length === 0) throw new PqsealError("malformed", "it holds no certificate");
     const keys = new Map((await publicKeysIn(blocks)).map((key) => [key.fingerprint, key]));
-    await this.#store.update(async (index) => {
+    await this.#update(async (index) => {
       for (const found of certificates) {
         const fingerprint = toHex(found.subject);
         const key = keys.get(fingerprint) ?? await storedKey(this.#store, fingerprint);
@@ -140,13 +147,7 @@ export class Keyring implements KeyDirectory {
         }
         keys.set(fingerprint, attach(await withStored(this.#store, key), found));
       }
-      for (const found of keys.values()) {
-        const key = await withStored(this.#store, found);
-        if (listed(index, key.fingerprint)) {
-          const entry = entryFor(key, index.entries, { keepRefusals: true });
-          index = await record(this.#store, index, key, entry);
-        } else await remember(this.#store, key);
-      }
+      for (const key of keys.values()) index = await this.#takeIn(index, key);
       return index;
     });
     return [...keys.values()];
@@ -162,9 +163,27 @@ export class Keyring implements KeyDirectory {
     return this.#remove(who, true);
   }
 
+  /** Stores the certificates of a key, without listing it. */
+  async #takeIn(index: Index, found: AnyPublicKey): Promise<Index> {
+    const key = await withStored(this.#store, found);
+    if (!listed(index, key.fingerprint)) {
+      await remember(this.#store, key);
+      return index;
+    }
+    const entry = entryFor(key, index.entries, { keepRefusals: true });
+    return await record(this.#store, index, key, entry);
+  }
+
+  #update(change: (index: Index) => Promise<Index>, after?: () => void): Promise<Index> {
+    return this.#store.update(async (index) => {
+      await completeClaims(this.#store, index.entries);
+      return await change(index);
+    }, after);
+  }
+
   async #remove(who: string, own: boolean): Promise<Entry> {
     let entry!: Entry;
-    await this.#store.update(async (index) => {
+    await this.#update(async (index) => {
       entry = entryOf(index, who, own);
       const key = await storedKey(this.#store, entry.fingerprint);
       if (key) await remember(this.#store, key);

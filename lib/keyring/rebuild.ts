@@ -2,9 +2,10 @@ import { hasCode, PqsealError } from "../../formats/error.ts";
 import type { AnyPublicKey } from "../identity/key.ts";
 import { mergeKeys } from "../identity/public_key.ts";
 import { parseSecretKeys } from "../keys.ts";
+import { byArrival, completeClaims, recordClaims, setAsideDamagedClaims } from "./claims.ts";
 import { type Entry, entryFor, isEntry } from "./entry.ts";
 import { type Index, parseJson, type Store, toJson } from "./store.ts";
-import { KEY_SHELVES, keyOnShelf, markParts, wholesOf } from "./stored_keys.ts";
+import { KEY_SHELVES, keyOnShelf } from "./stored_keys.ts";
 
 /** Writes a new index from the keys' own files. It deletes nothing, and says what it set aside. */
 export function rebuildIndex(store: Store): Promise<string[]> {
@@ -19,21 +20,15 @@ export function rebuildIndex(store: Store): Promise<string[]> {
       if (isEntry(copy) && copy.fingerprint === fingerprint) saved.set(fingerprint, copy);
     }
 
-    for (const part of store.list("part")) {
-      try {
-        wholesOf(store, part);
-      } catch (error) {
-        if (!hasCode(error, "malformed")) throw error;
-        notes.push(...store.setAside(store.pathOf("part", part)));
-      }
-    }
+    notes.push(...setAsideDamagedClaims(store));
+    await completeClaims(store, [...saved.values()]);
 
-    const keys: AnyPublicKey[] = [];
+    const keys: AnyPublicKey[] = [], sound = new Map<string, AnyPublicKey>();
     for (const fingerprint of new Set([...saved.keys(), ...listed, ...store.list("remembered")])) {
       const own = secrets.has(fingerprint), before = saved.get(fingerprint);
       const key = await soundKey(store, fingerprint, notes) ??
         (own ? await publicHalf(store, fingerprint) : undefined);
-      if (key) await markParts(store, key);
+      if (key) sound.set(fingerprint, key);
       if (!before && !listed.has(fingerprint)) continue;
       if (key) keys.push(key);
       else if (own) notes.push(`import ${store.pathOf("secret", fingerprint)} again to list it`);
@@ -45,6 +40,9 @@ export function rebuildIndex(store: Store): Promise<string[]> {
       if (before?.revoked && !key?.revocation) {
         notes.push(`the key ${fingerprint} was revoked; import its revocation again`);
       }
+    }
+    for (const fingerprint of byArrival([...sound.keys()], [...saved.values()])) {
+      await recordClaims(store, sound.get(fingerprint)!);
     }
 
     // The saved entries say who held a name first. Where none does, no claimant gets the name.

@@ -3,7 +3,7 @@ import { Keyring } from "../../lib/keyring/mod.ts";
 import { toAgeRecipient } from "../../lib/schemes/age/keys.ts";
 import { encrypt, sign } from "../../mod.ts";
 import { bytes } from "../helpers.ts";
-import { daysFromNow, person } from "../identity/people.ts";
+import { builtAround, daysFromNow, person } from "../identity/people.ts";
 import { Session } from "./session.ts";
 
 const bob = await person("Bob"), mallory = await person("Bob"), data = bytes("a letter");
@@ -106,4 +106,45 @@ Deno.test("control characters in names and comments are escaped wherever they sh
     assert.match(stdout + stderr, /Eve\\u001b/, line);
     assert.doesNotMatch((stdout + stderr).replaceAll("\n", ""), /[\p{Cc}\u202e]/u, line);
   }
+});
+
+Deno.test("a forged key around an age recipient draws a warning, and does not block it", async () => {
+  using s = new Session();
+  await new Keyring(s.env.PQSEAL_HOME).addRecipient(bob.key);
+  s.write("forged.pub", (await builtAround(bob.key, { revoked: true })).export());
+  s.write("list", toAgeRecipient(bob.key).export());
+  await s.ok("revocation import forged.pub", /Bob .* has the same encryption subkey/);
+  await s.ok("recipient add forged.pub", /of that key only/);
+  await s.ok("encrypt -R list", undefined, { input: "hi" });
+
+  const env = { PQSEAL_HOME: s.path("other") };
+  await s.ok("recipient add list --as bob", undefined, { env });
+  await s.ok("recipient add forged.pub", /bob .* is revoked too/, { env });
+});
+
+Deno.test("importing a revocation renames no key", async () => {
+  using s = new Session();
+  const keyring = new Keyring(s.env.PQSEAL_HOME), ann = await person("Ann");
+  for (const key of [bob.key, ann.key]) await keyring.addRecipient(key);
+  const renamed = (who, name) => who.certified({ name, created: daysFromNow(1) });
+  const riders = [await renamed(ann, "Boss"), await renamed(bob, "Chief")];
+  s.write("mail", riders.map((key) => key.export()).join("") + await bob.revocation());
+  await s.ok("revocation import mail", /revoked Bob/);
+  const entries = (await keyring.list()).map(({ name, revoked }) => [name, revoked]);
+  assert.deepEqual(entries, [["Bob", true], ["Ann", false]]);
+});
+
+Deno.test("a revocation inside a secret key file counts", async () => {
+  using s = new Session();
+  s.write("open.key", await bob.secret.export() + await bob.revocation());
+  const locked = await bob.secret.export({ passphrase: "p", workFactor: 1 });
+  s.write("locked.key", locked + await bob.revocation());
+  s.env.PQSEAL_PASSPHRASE = "p";
+  for (const name of ["open.key", "locked.key"]) await s.fails(`sign -i ${name}`, /is revoked/);
+  await s.ok("key import locked.key", /is revoked/);
+  await s.fails("encrypt", /is revoked/);
+  s.env.PQSEAL_HOME = s.path("other");
+  s.write("bob.pub", bob.key.export());
+  await s.ok("revocation import open.key", /revoked/);
+  await s.fails("encrypt -r bob.pub", /is revoked/);
 });

@@ -1,4 +1,8 @@
-import { MasterKey } from "../../mod.ts";
+import { fromHex } from "../../formats/bytes.ts";
+import { familyOfSuite } from "../../lib/identity/family.ts";
+import { seedOf } from "../../lib/identity/master_key.ts";
+import { partsOf, publicKeyOf } from "../../lib/identity/public_key.ts";
+import { MasterKey, parsePublicKeys } from "../../mod.ts";
 
 export const daysFromNow = (days: number) => new Date(Date.now() + days * 86_400_000);
 
@@ -12,6 +16,22 @@ export async function person(name = "", { suite, ...terms } = {}) {
   const revoked = async (reason?) => await key.withCertificates(await revocation(reason));
   return { secret, key, fingerprint: key.fingerprint, certified, revocation, revoked };
 }
+
+/** A key with signing keys of its own, around the encryption subkey of `victim`. */
+export async function builtAround(victim, { expires = daysFromNow(9), revoked = false } = {}) {
+  const { suite } = victim, family = await familyOfSuite(suite);
+  const secret = await MasterKey.generate({ suite }), { dh, kem } = partsOf(victim).keys;
+  const key = publicKeyOf(family, { suite, keys: { ...partsOf(secret.publicKey).keys, dh, kem } });
+  const issue = (kind, terms) => {
+    const certificate = { kind, name: "Mallory", email: "", created: new Date(), ...terms };
+    return family.armor(kind, family.issue(seedOf(secret), fromHex(key.fingerprint), certificate));
+  };
+  const revocation = revoked ? issue("revocation", { reason: "compromised" }) : "";
+  return await key.withCertificates(issue("validation", { expires }) + revocation);
+}
+
+/** A subkey as it is read from its own file, with no trace of its primary key. */
+export const alone = async (subkey) => (await parsePublicKeys(subkey.export()))[0];
 
 /** Text as editors, shells and mail programs leave it. */
 export function manglings(text: string) {

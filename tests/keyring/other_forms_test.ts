@@ -1,28 +1,14 @@
 import assert from "node:assert/strict";
-import { fromHex } from "../../formats/bytes.ts";
-import { familyOfSuite } from "../../lib/identity/family.ts";
-import { seedOf } from "../../lib/identity/master_key.ts";
-import { partsOf, publicKeyOf } from "../../lib/identity/public_key.ts";
 import { rebuildIndex } from "../../lib/keyring/rebuild.ts";
 import { toAgeRecipient } from "../../lib/schemes/age/keys.ts";
 import { encryptionPublicKey, signaturePublicKey } from "../../lib/schemes/sare/keys.ts";
-import { encrypt, MasterKey, parsePublicKeys, sign, verify } from "../../mod.ts";
+import { encrypt, parsePublicKeys, sign, verify } from "../../mod.ts";
 import { bytes, refuses } from "../helpers.ts";
-import { daysFromNow, person } from "../identity/people.ts";
+import { builtAround, daysFromNow, person } from "../identity/people.ts";
 import { scratch } from "./scratch.ts";
 
 const bob = await person("Bob"), data = bytes("a letter");
 const bareAge = toAgeRecipient(bob.secret.publicKey);
-
-/** A valid key with signing keys of its own, around the encrypting half of `victim`. */
-async function builtAround(victim) {
-  const { suite } = victim, family = await familyOfSuite(suite);
-  const secret = await MasterKey.generate({ suite }), { dh, kem } = partsOf(victim).keys;
-  const key = publicKeyOf(family, { suite, keys: { ...partsOf(secret.publicKey).keys, dh, kem } });
-  const terms = { kind: "validation", name: "Mallory", email: "", expires: daysFromNow(9) };
-  const certificate = family.issue(seedOf(secret), fromHex(key.fingerprint), terms);
-  return await key.withCertificates(family.armor("validation", certificate));
-}
 
 Deno.test("expiry and revocation follow a key into age's form and SARE's halves", async () => {
   using keyring = scratch();

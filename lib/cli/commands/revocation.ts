@@ -1,7 +1,15 @@
+import { toHex } from "../../../formats/bytes.ts";
 import type { RevocationReason } from "../../../formats/pqseal/claims.ts";
 import { showDate } from "../../../formats/text.ts";
 import { itemsIn, wrongKind } from "../../detect.ts";
-import { certificatesIn, keyBlocks } from "../../identity/public_key.ts";
+import { roleOf } from "../../identity/family.ts";
+import { masterKeysIn } from "../../identity/master_key.ts";
+import {
+  certificatesIn,
+  keyBlocks,
+  publicKeysIn,
+  revocationsIn,
+} from "../../identity/public_key.ts";
 import { revokedKeys } from "../../keyring/stored_keys.ts";
 import type { Args } from "../args.ts";
 import { doing, Failure } from "../failure.ts";
@@ -16,6 +24,7 @@ import {
 } from "../io.ts";
 import { KeyFinder } from "../key_finder.ts";
 import { say } from "../messages.ts";
+import { warnOfSharedSubkey } from "../names.ts";
 import { asMasterKey } from "../own_key.ts";
 
 const EXPECTED = "a revocation certificate";
@@ -38,14 +47,35 @@ export async function importRevocation(args: Args): Promise<void> {
   const [path] = args.operands, finder = new KeyFinder(args);
   const keys = await doing(`cannot import ${inputName(path)}`, async () => {
     const file = await readSmall(path, EXPECTED);
-    const found = await certificatesIn(keyBlocks(file));
-    if (found.length === 0) throw wrongKind(itemsIn(file, EXPECTED)[0], EXPECTED);
-    if (!found.some(({ certificate }) => certificate.kind === "revocation")) {
-      throw new Failure(`it holds a validation certificate, not ${EXPECTED}`);
-    }
-    return await finder.keyring.addCertificates(file);
+    return await finder.keyring.addCertificates(await onlyRevocations(file));
   });
-  for (const key of keys) if (key.revocation) say(`revoked ${await finder.describe(key)}`);
+  for (const key of keys) {
+    say(`revoked ${await finder.describe(key)}`);
+    await warnOfSharedSubkey(key, finder);
+  }
+}
+
+/**
+ * The revocations in `file` and the keys that they are for. A validation certificate beside them
+ * could rename a key or extend its life, which nobody expects of this command.
+ */
+async function onlyRevocations(file: Uint8Array): Promise<string> {
+  const blocks = keyBlocks(file), revocations = await revocationsIn(blocks);
+  if (revocations.length === 0) {
+    if ((await certificatesIn(blocks)).length === 0) {
+      throw wrongKind(itemsIn(file, EXPECTED)[0], EXPECTED);
+    }
+    throw new Failure(`it holds a validation certificate, not ${EXPECTED}`);
+  }
+  const keys = await publicKeysIn(blocks.filter(({ label }) => roleOf(label)?.role === "public"));
+  for (const { locked, unlock } of await masterKeysIn(blocks)) {
+    if (!locked) keys.push((await unlock({})).publicKey);
+  }
+  const subjects = new Set(revocations.map(({ subject }) => toHex(subject)));
+  return [
+    ...keys.filter((key) => subjects.has(key.fingerprint)).map((key) => key.export()),
+    ...revocations.map(({ family, bytes }) => family.armor("revocation", bytes)),
+  ].join("");
 }
 
 export async function list(args: Args): Promise<void> {

@@ -11,6 +11,7 @@ import { hash } from "../../crypto/hash.ts";
 import { randomBytes } from "../../crypto/random.ts";
 import type { Revocation, Validation } from "../../identity/certificate.ts";
 import type { AnyPublicKey, AnySecretKey, ExportOptions } from "../../identity/key.ts";
+import { takenFrom } from "../../identity/primary_key.ts";
 import { sealChunks } from "../../stream/chunks.ts";
 import { kemKeyOf, kemSeedOf } from "../pqseal/keys.ts";
 import { sealHeader } from "./payload.ts";
@@ -40,7 +41,8 @@ export class Recipient implements AnyPublicKey {
   static from(key: AnyPublicKey): Recipient {
     if (key instanceof Recipient) return key;
     checkConvertible(key);
-    return new Recipient({ type: "mlkem768x25519", bytes: kemKeyOf(key).publicKey }, key);
+    const bytes = kemKeyOf(key).publicKey;
+    return takenFrom(key, new Recipient({ type: "mlkem768x25519", bytes }, key));
   }
 
   wrap(fileKey: Uint8Array): KeyStanza {
@@ -57,16 +59,16 @@ export class Identity implements AnySecretKey {
   readonly #secret: KeyBytes;
   readonly #public: KeyBytes;
 
-  constructor(secret: KeyBytes) {
+  constructor(secret: KeyBytes, origin?: AnyPublicKey) {
     this.#secret = secret;
     this.#public = recipientOf(secret);
-    this.publicKey = new Recipient(this.#public);
+    this.publicKey = origin ? Recipient.from(origin) : new Recipient(this.#public);
   }
 
   static from(key: AnySecretKey): Identity {
     if (key instanceof Identity) return key;
     checkConvertible(key.publicKey);
-    return new Identity({ type: "mlkem768x25519", bytes: kemSeedOf(key) });
+    return new Identity({ type: "mlkem768x25519", bytes: kemSeedOf(key) }, key.publicKey);
   }
 
   /** The file key, or `undefined` if the stanza is for someone else. */

@@ -18,6 +18,7 @@ import { ALGORITHMS } from "../../../formats/sare/values.ts";
 import { hash } from "../../crypto/hash.ts";
 import type { AnyPublicKey, AnySecretKey } from "../../identity/key.ts";
 import { MasterKey, seedOf } from "../../identity/master_key.ts";
+import { takenFrom } from "../../identity/primary_key.ts";
 import { partsOf, PublicKey } from "../../identity/public_key.ts";
 import type { Item } from "../scheme.ts";
 
@@ -90,8 +91,9 @@ function encryptionHalf(keys: EncryptionKeys): AnyPublicKey {
   return key;
 }
 
-function withStatusOf({ validation, revocation }: AnyPublicKey, half: AnyPublicKey): AnyPublicKey {
-  return Object.assign(half, { validation, revocation });
+function withStatusOf(key: AnyPublicKey, half: AnyPublicKey): AnyPublicKey {
+  const { validation, revocation } = key;
+  return takenFrom(key, Object.assign(half, { validation, revocation }));
 }
 
 /** Its fingerprint is made like a whole key's, from the two keys that it has. */

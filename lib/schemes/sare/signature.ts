@@ -78,7 +78,7 @@ export function claimOf(signature: Signature): SignerClaim {
   const fingerprint = toHex(signature.fingerprint);
   const fits = (key: AnyPublicKey): boolean =>
     chainOf(key) ? key.fingerprint === fingerprint : hasKeysOf(key, signature);
-  return { format: "sare", fingerprint, fits };
+  return { format: "sare", fingerprint, fits, madeWith: (key) => hasKeysOf(key, signature) };
 }
 
 /** Picks among keys that fit. A whole key goes first, since it has the certificates. */
