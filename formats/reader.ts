@@ -1,4 +1,4 @@
-import { concat, EMPTY, showSize } from "./bytes.ts";
+import { concat, EMPTY, showSize, utf8 } from "./bytes.ts";
 import { PqsealError } from "./error.ts";
 
 /**
@@ -109,10 +109,18 @@ export class ByteReader implements Source {
   }
 }
 
-/** Runs `use` with a reader of `data`, and lets go of the input afterwards. */
-export async function reading<T>(data: Data, use: (input: ByteReader) => Promise<T>): Promise<T> {
+/**
+ * Runs `use` with a reader of `data`, and lets go of the input afterwards. A string stands for its
+ * UTF-8.
+ */
+export async function reading<T>(
+  data: Data | string | Blob,
+  use: (input: ByteReader) => Promise<T>,
+): Promise<T> {
   if (data instanceof ByteReader) return await use(data);
-  const input = new ByteReader(data);
+  const input = data instanceof Blob
+    ? new ByteReader(data.stream(), data.size)
+    : new ByteReader(typeof data === "string" ? utf8(data) : data);
   try {
     return await use(input);
   } finally {

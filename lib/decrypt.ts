@@ -2,6 +2,7 @@ import { explainDamage } from "../formats/diagnose.ts";
 import { PqsealError } from "../formats/error.ts";
 import { ByteReader, collect } from "../formats/reader.ts";
 import { findMessage, SAMPLE } from "./detect.ts";
+import { checkTrustOptions } from "./misplaced_options.ts";
 import type { Decrypted, DecryptOptions } from "./schemes/options.ts";
 import type { Opening } from "./schemes/scheme.ts";
 import { schemeOf } from "./schemes/table.ts";
@@ -83,6 +84,7 @@ export async function beginOpening(
   options: DecryptOptions,
   hold: Hold,
 ): Promise<Opened> {
+  checkTrustOptions(options);
   const { row, input, armored } = await findMessage(file, options.repairArmor ?? false);
   const sample = (await input.front()).slice(0, SAMPLE);
   const explained = (error: unknown): unknown => armored ? error : withCause(error, sample);

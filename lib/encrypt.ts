@@ -1,9 +1,11 @@
 import { encodeStream } from "../formats/armor/encode.ts";
 import { PqsealError } from "../formats/error.ts";
 import { checkSlotCount } from "../formats/pqseal/header.ts";
-import { ByteReader, collect } from "../formats/reader.ts";
+import { type ByteReader, collect, reading } from "../formats/reader.ts";
 import { newPassphrase } from "./identity/passphrase.ts";
 import { checkUsable } from "./identity/trust.ts";
+import { asKnown } from "./known.ts";
+import { checkSigningOptions } from "./misplaced_options.ts";
 import type { EncryptOptions } from "./schemes/options.ts";
 import type { Sealing } from "./schemes/scheme.ts";
 import { type Feature, formatNamed, type FormatRow, schemeOf } from "./schemes/table.ts";
@@ -20,18 +22,21 @@ const LACKS: Record<Feature, string> = {
 };
 
 /**
- * Encrypts bytes.
+ * Encrypts bytes, a `Blob`, or a string as UTF-8.
  *
  * ```ts
  * import { encrypt, MasterKey } from "@pqseal/pqseal";
  *
  * const reader = await MasterKey.generate();
- * const sealed = await encrypt(new TextEncoder().encode("hello"), { to: [reader.publicKey] });
+ * const sealed = await encrypt("hello", { to: [reader.publicKey] });
  * console.log(sealed.length);
  * ```
  */
-export async function encrypt(data: Uint8Array, options: EncryptOptions): Promise<Uint8Array> {
-  return await collect(encrypted(new ByteReader(data), options, holdInMemory(Infinity)));
+export function encrypt(
+  data: Uint8Array | string | Blob,
+  options: EncryptOptions,
+): Promise<Uint8Array> {
+  return reading(data, (input) => collect(encrypted(input, options, holdInMemory(Infinity))));
 }
 
 /**
@@ -74,7 +79,9 @@ export async function beginSealing(
   options: EncryptOptions,
   hold: Hold,
 ): Promise<Sealing> {
-  const row = checkOptions(options);
+  const row = checkSettings(options);
+  const keys = [...options.to ?? [], ...options.signer ? [options.signer.publicKey] : []];
+  (options.known ? await asKnown(keys, options.known) : keys).forEach(checkUsable);
   const to = options.to?.length
     ? [...new Map(options.to.map((key) => [key.fingerprint, key])).values()]
     : undefined;
@@ -95,6 +102,14 @@ export async function* sealedFile(input: ByteReader, sealing: Sealing): AsyncGen
 
 /** Refuses what cannot work, and gives the format that will be written. */
 export function checkOptions(options: EncryptOptions): FormatRow {
+  const row = checkSettings(options);
+  options.to?.forEach(checkUsable);
+  return row;
+}
+
+/** Leaves out expiry and revocation, on which `known` may have newer word than the keys. */
+function checkSettings(options: EncryptOptions): FormatRow {
+  checkSigningOptions(options);
   const { to = [], passphrase } = options;
   if ((to.length > 0) === (passphrase !== undefined)) {
     throw new PqsealError("no-key", "give either recipients or a passphrase to encrypt to");
@@ -102,7 +117,6 @@ export function checkOptions(options: EncryptOptions): FormatRow {
   if (passphrase !== undefined) newPassphrase(passphrase);
   for (const key of to) {
     if (typeof key?.fingerprint !== "string") throw new TypeError("`to` must hold public keys");
-    checkUsable(key);
   }
   const formats = [...new Set(to.map((key) => key.format))];
   if (formats.length > 1 && !options.format) {

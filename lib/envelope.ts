@@ -1,6 +1,6 @@
 // Packs and unpacks envelopes of the PQC Binary Format.
 
-import { startsWith } from "../formats/bytes.ts";
+import { startsWith, utf8 } from "../formats/bytes.ts";
 import { explainDamage, explainUnknown } from "../formats/diagnose.ts";
 import { hasCode, PqsealError } from "../formats/error.ts";
 import { findAlgorithm } from "../formats/pqc/algorithms.ts";
@@ -35,10 +35,16 @@ export interface PackOptions {
   readonly metadata: Metadata | Uint8Array;
 }
 
-/** Puts a payload in an envelope. This does not encrypt it. */
-// deno-lint-ignore require-await
-export async function pack(payload: Uint8Array, options: PackOptions): Promise<Uint8Array> {
-  if (!(payload instanceof Uint8Array)) throw new TypeError("the payload must be a Uint8Array");
+/** Puts a payload in an envelope. This does not encrypt it. A string stands for its UTF-8. */
+export async function pack(
+  payload: Uint8Array | string | Blob,
+  options: PackOptions,
+): Promise<Uint8Array> {
+  if (typeof payload === "string") payload = utf8(payload);
+  else if (payload instanceof Blob) payload = new Uint8Array(await payload.arrayBuffer());
+  if (!(payload instanceof Uint8Array)) {
+    throw new TypeError("the payload must be a Uint8Array, a string or a Blob");
+  }
   const { bytes, covered } = encodeHead(envelopeOf(options), payload.length);
   const file = new Uint8Array(bytes.length + payload.length + CHECKSUM_SIZE);
   file.set(bytes);

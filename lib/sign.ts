@@ -3,7 +3,8 @@ import { PqsealError } from "../formats/error.ts";
 import { type ByteReader, type Data, reading } from "../formats/reader.ts";
 import type { Format } from "../formats/signs.ts";
 import { itemsIn, readDocument, wrongKind } from "./detect.ts";
-import { checkSigner, possibleSigners, type TrustOptions } from "./identity/trust.ts";
+import { checkSigner, checkUsable, possibleSigners, type TrustOptions } from "./identity/trust.ts";
+import { checkDataOption, checkSigningOptions, checkTrustOptions } from "./misplaced_options.ts";
 import type { SignOptions, Verified } from "./schemes/options.ts";
 import type { StoredSignature } from "./schemes/scheme.ts";
 import { formatNamed, schemeOf } from "./schemes/table.ts";
@@ -11,11 +12,11 @@ import { formatNamed, schemeOf } from "./schemes/table.ts";
 /** What to verify a signature against. Give `from`, `known` or both. */
 export interface VerifyOptions extends TrustOptions {
   /** The signed data. An attached signature needs none; if it is given, it must be the message. */
-  readonly data?: Data;
+  readonly data?: Data | string | Blob;
 }
 
 /**
- * Signs bytes or a stream, and gives the signature.
+ * Signs bytes, a stream, a `Blob`, or a string as UTF-8, and gives the signature.
  *
  * ```ts
  * import { MasterKey, sign } from "@pqseal/pqseal";
@@ -25,8 +26,11 @@ export interface VerifyOptions extends TrustOptions {
  * console.log(new TextDecoder().decode(signature).split("\n")[0]);
  * ```
  */
-export function sign(data: Data, options: SignOptions): Promise<Uint8Array> {
+export function sign(data: Data | string | Blob, options: SignOptions): Promise<Uint8Array> {
   return reading(data, async (input) => {
+    checkSigningOptions(options);
+    if (!options.signer) throw new TypeError("give the secret key to sign with as `signer`");
+    checkUsable(options.signer.publicKey);
     const row = formatNamed(options.signer.publicKey.format);
     const scheme = await schemeOf(row);
     if (!scheme.sign) throw new PqsealError("unsupported", `${row.name} keys cannot sign`);
@@ -48,15 +52,19 @@ export function sign(data: Data, options: SignOptions): Promise<Uint8Array> {
  * console.log(comment);
  * ```
  */
-export function verify(signature: Data | string, options: VerifyOptions): Promise<Verified> {
+export function verify(signature: Data | string | Blob, options: VerifyOptions): Promise<Verified> {
   return reading(options.data ?? EMPTY, async (data) => {
+    checkTrustOptions(options);
+    checkDataOption(options);
+    // An empty string is data too.
+    const hasData = options.data === "" || Boolean(options.data);
     const stored = await readSignature(
       typeof signature === "string"
         ? signature
         : await reading(signature, (input) => readDocument(input, "a signature")),
     );
     const { format, fingerprint, created, comment, message } = stored;
-    if (!message && !options.data) {
+    if (!message && !hasData) {
       throw new PqsealError("malformed", "the signature is detached, and its data was not given");
     }
     const keys = await possibleSigners(stored, options);
@@ -68,7 +76,7 @@ export function verify(signature: Data | string, options: VerifyOptions): Promis
           : `no known public key is a ${format} key for ${stored.algorithm}`,
       );
     }
-    if (message && options.data && !await holdsExactly(data, message)) {
+    if (message && hasData && !await holdsExactly(data, message)) {
       throw new PqsealError("bad-signature", "the data is not the message inside the signature");
     }
     const signer = await stored.verify(keys, data);

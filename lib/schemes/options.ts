@@ -13,6 +13,8 @@ export interface EncryptOptions {
   readonly passphrase?: string;
   /** Signs the file. */
   readonly signer?: AnySecretKey;
+  /** Keys or a keyring whose expiries and revocations also apply to `to` and `signer`. */
+  readonly known?: TrustOptions["known"];
   /** The default is the recipients' own format, or `pqseal` for a passphrase. */
   readonly format?: Format;
   /** Writes text instead of binary. */
