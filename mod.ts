@@ -35,6 +35,7 @@ export type {
 } from "./lib/identity/key.ts";
 export { type CertificateOptions, MasterKey } from "./lib/identity/master_key.ts";
 export { PublicKey } from "./lib/identity/public_key.ts";
+export type { SearchOptions } from "./lib/identity/slot_search.ts";
 export type { KeyDirectory, TrustOptions } from "./lib/identity/trust.ts";
 export { inspect } from "./lib/inspect.ts";
 export { parsePublicKeys, parseSecretKeys } from "./lib/keys.ts";

@@ -79,6 +79,11 @@ export class Fields {
     return value;
   }
 
+  /** Whether any field has not been taken. */
+  get hasUnread(): boolean {
+    return this.#unread.size > 0;
+  }
+
   /** Refuses any field that has not been taken. */
   end(): void {
     for (const name of this.#unread) {

@@ -16,6 +16,23 @@ export function blank(text: string): string {
   return ` ${text.replace(/[^\r\n]+/g, " ")}`;
 }
 
+/** It looks back from the # for the start of the line, so that no other line costs anything. */
+const COMMENT = new RegExp(String.raw`#(?<=(?:^|[\r\n])[${FILLER}]{0,200}#)[^\r\n]*`, "g");
+
+/** Empties the lines that begin with #. */
+export function withoutCommentLines(text: string): string {
+  return text.replace(COMMENT, "");
+}
+
+/** The number of the line, counted from 1, that holds the character at `index`. */
+export function lineAt(text: string, index: number): number {
+  let line = 1;
+  for (let at = 0; at < index; at++) {
+    if (text[at] === "\n" || (text[at] === "\r" && text[at + 1] !== "\n")) line++;
+  }
+  return line;
+}
+
 /** Tells UTF-16 by its byte-order mark or, without one, by the zero halves of ASCII characters. */
 export function encodingOf(head: Uint8Array): Encoding {
   const [a, b, c, d] = head;

@@ -1,9 +1,11 @@
 // Tells by content which format and kind of file an input is.
 
+import { repairDashes } from "../formats/armor/dashes.ts";
 import { decodeBlocks, decodeStream } from "../formats/armor/decode.ts";
 import { KIB, MIB, utf8 } from "../formats/bytes.ts";
 import { explainUnknown, looksLikeText, recognise } from "../formats/diagnose.ts";
 import { hasCode, PqsealError } from "../formats/error.ts";
+import { uncommented } from "../formats/key_list.ts";
 import { ByteReader, collect, tooLarge } from "../formats/reader.ts";
 import { aKind, type Kind, SNIFF_LENGTH } from "../formats/signs.ts";
 import { blank, decodeText } from "../formats/text.ts";
@@ -39,7 +41,7 @@ export function sniff(head: Uint8Array): Match | undefined {
   return firstMatch(({ signs }) => signs.sniff(head));
 }
 
-function byLabel(label = ""): Match | undefined {
+export function byLabel(label = ""): Match | undefined {
   return firstMatch(({ signs }) => signs.labels[label]);
 }
 
@@ -96,14 +98,19 @@ export function itemsIn(document: Uint8Array | string, expected: string): FoundI
   const binary = sniff(bytes);
   if (binary) return [{ ...binary, bytes }];
   const text = decodeText(bytes);
-  const blocks = decodeBlocks(text, (label) => byLabel(label) !== undefined)
+  const blocks = decodeBlocks(uncommented(text), (label) => byLabel(label) !== undefined)
     .map((block) => ({ ...block, ...byLabel(block.label)! }));
-  const beside = blocks.length > 0 && withoutBodies(text);
+  const beside = blocks.length > 0 && withoutBodies(repairDashes(text));
   const items = beside
     ? [...blocks, ...unarmored(utf8(beside), beside, false)]
     : unarmored(bytes, text);
-  if (items.length === 0) throw unknown(bytes.subarray(0, SAMPLE), expected);
-  return items;
+  if (items.length > 0) return items;
+  const label = /-----BEGIN ([A-Z ]{1,80})-----/.exec(text)?.[1];
+  if (!byLabel(label)) throw unknown(bytes.subarray(0, SAMPLE), expected);
+  throw new PqsealError(
+    "malformed",
+    `it is not ${expected}: its lines that begin with # are comments`,
+  );
 }
 
 /** By chance, the base64 of a sound block can look like the start of a key that is a line of text. */

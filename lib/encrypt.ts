@@ -3,7 +3,7 @@ import { PqsealError } from "../formats/error.ts";
 import { checkSlotCount } from "../formats/pqseal/header.ts";
 import { type ByteReader, collect, reading } from "../formats/reader.ts";
 import { newPassphrase } from "./identity/passphrase.ts";
-import { checkUsable } from "./identity/trust.ts";
+import { checkUsable, nearExpiry } from "./identity/trust.ts";
 import { asKnown } from "./known.ts";
 import { checkSigningOptions } from "./misplaced_options.ts";
 import type { EncryptOptions } from "./schemes/options.ts";
@@ -81,7 +81,11 @@ export async function beginSealing(
 ): Promise<Sealing> {
   const row = checkSettings(options);
   const keys = [...options.to ?? [], ...options.signer ? [options.signer.publicKey] : []];
-  (options.known ? await asKnown(keys, options.known) : keys).forEach(checkUsable);
+  for (const key of options.known ? await asKnown(keys, options.known) : keys) {
+    checkUsable(key);
+    const warning = nearExpiry(key);
+    if (warning) options.onWarning?.(warning);
+  }
   const to = options.to?.length
     ? [...new Map(options.to.map((key) => [key.fingerprint, key])).values()]
     : undefined;

@@ -1,3 +1,4 @@
+import { isLoneBlock } from "../formats/armor/decode.ts";
 import { EMPTY, equal } from "../formats/bytes.ts";
 import { PqsealError } from "../formats/error.ts";
 import { type ByteReader, type Data, reading } from "../formats/reader.ts";
@@ -81,6 +82,9 @@ export function verify(signature: Data | string | Blob, options: VerifyOptions):
     }
     const signer = await stored.verify(keys, data);
     checkSigner(signer, created, options);
+    if (message && !hasData && stored.hasUnsignedContent) {
+      options.onWarning?.("only the message inside is signed; the rest of the input is not signed");
+    }
     return { format, signer, signedAt: created, comment, message };
   });
 }
@@ -98,7 +102,10 @@ export async function readSignature(
       "it holds several signatures; put each in a file of its own",
     );
   }
-  return { ...(await schemeOf(item.row)).readSignature!(item), format: item.row.name };
+  const stored = (await schemeOf(item.row)).readSignature!(item);
+  const hasUnsignedContent = stored.hasUnsignedContent ||
+    (item.label !== undefined && !isLoneBlock(file));
+  return { ...stored, hasUnsignedContent, format: item.row.name };
 }
 
 async function holdsExactly(data: ByteReader, message: Uint8Array): Promise<boolean> {

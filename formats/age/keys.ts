@@ -2,7 +2,7 @@
 
 import { bech32 } from "@scure/base";
 import { PqsealError } from "../error.ts";
-import { blank, FILLER, FILLERS } from "../text.ts";
+import { blank, FILLER, FILLERS, lineAt } from "../text.ts";
 import { broken, IDENTITY, RECIPIENT, SSH_KEY, withoutComments } from "./signs.ts";
 
 /** Each is named after the stanza that is written for it. */
@@ -117,6 +117,11 @@ export function decodeKeys(role: Role, file: string): KeyBytes[] {
   throw new PqsealError("malformed", `it holds no age ${role}${why}`);
 }
 
+/** Blanks the recipients of a text that {@link decodeKeys} has accepted. */
+export function withoutRecipients(text: string): string {
+  return text.replace(patternOf("recipient"), blank);
+}
+
 function patternOf(role: Role): RegExp {
   const forms = Object.values(ENCODINGS[role]).map(({ prefix, size }) => {
     const length = Math.ceil(size * 8 / 5) + CHECKSUM_LENGTH;
@@ -131,12 +136,4 @@ function decodeKey(role: Role, text: string): KeyBytes | undefined {
   const type = TYPES.find((type) => ENCODINGS[role][type].prefix === decoded.prefix);
   const bytes = bech32.fromWordsUnsafe(decoded.words);
   return type && bytes ? { type, bytes } : undefined;
-}
-
-function lineAt(text: string, index: number): number {
-  let line = 1;
-  for (let at = 0; at < index; at++) {
-    if (text[at] === "\n" || (text[at] === "\r" && text[at + 1] !== "\n")) line++;
-  }
-  return line;
 }

@@ -1,6 +1,6 @@
 import { startsWith } from "../bytes.ts";
 import type { Signs } from "../signs.ts";
-import { blank, FILLER } from "../text.ts";
+import { blank, FILLER, withoutCommentLines } from "../text.ts";
 
 export const MESSAGE_LABEL = "AGE ENCRYPTED FILE";
 export const MAGIC = "age-encryption.org/";
@@ -25,11 +25,9 @@ const CAPTION = new RegExp(
     `(?=${broken("AGE-SECRET-KEY-")})`,
   "g",
 );
-/** It looks back from the # for the start of the line, so that no other line costs anything. */
-const COMMENT = new RegExp(String.raw`#(?<=(?:^|[\r\n])[${FILLER}]{0,200}#)[^\r\n]*`, "g");
 
 export function withoutComments(text: string): string {
-  return text.replace(CAPTION, blank).replace(COMMENT, "");
+  return withoutCommentLines(text.replace(CAPTION, blank));
 }
 
 export const signs: Signs = {

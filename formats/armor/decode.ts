@@ -2,6 +2,7 @@ import { concat, KIB } from "../bytes.ts";
 import { PqsealError } from "../error.ts";
 import type { ByteReader, Source } from "../reader.ts";
 import { decodeText, encodingOf } from "../text.ts";
+import { repairDashes } from "./dashes.ts";
 import { ArmorScanner, type Found } from "./scanner.ts";
 import { StrictLayout } from "./strict.ts";
 
@@ -20,6 +21,7 @@ export type Opened =
 
 /** Strings of this size stay out of the collector's space for large objects. */
 const TEXT_PIECE = 96 * KIB;
+const LONE_BLOCK = /^-----BEGIN[A-Z\s]+-----[A-Za-z0-9+/=\s]*-----END[A-Z\s]+-----$/;
 
 /** Every block in `input` whose label is accepted. */
 export function decodeBlocks(
@@ -37,6 +39,11 @@ export function decodeBlocks(
   }
   scanner.finish();
   return blocks.map(({ label, parts }) => ({ label, bytes: concat(parts) }));
+}
+
+/** Whether the text is one block, with nothing but white space around it and among its base64. */
+export function isLoneBlock(input: Uint8Array | string): boolean {
+  return LONE_BLOCK.test(repairDashes(decodeText(input)).trim());
 }
 
 /**

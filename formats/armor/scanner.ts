@@ -3,6 +3,7 @@ import { EMPTY, MIB } from "../bytes.ts";
 import { PqsealError } from "../error.ts";
 import { cutShort, tooLarge } from "../reader.ts";
 import { FILLER, FILLERS, quote } from "../text.ts";
+import { DashRepair } from "./dashes.ts";
 
 /** How much other text and filler may come in a row, before, inside or after a block. */
 const MAX_OTHER_TEXT = 16 * MIB;
@@ -25,6 +26,7 @@ export class ArmorScanner {
   /** The first label that was passed over. */
   skipped?: string;
   readonly #accept: (label: string) => boolean;
+  readonly #dashes = new DashRepair();
   #state: "outside" | "body" | "end" = "outside";
   #label = "";
   /** Text that cannot be judged until more comes. */
@@ -41,7 +43,7 @@ export class ArmorScanner {
 
   *push(text: string): Generator<Found> {
     this.#otherText += text.length;
-    text = this.#pending + text;
+    text = this.#pending + this.#dashes.push(text);
     this.#pending = "";
     while (text) {
       const step = this.#state === "outside"

@@ -17,6 +17,8 @@ export interface Signature {
   readonly pq: Uint8Array;
   /** Only a claim: it also covers two keys that are not here. */
   readonly fingerprint: Uint8Array;
+  /** Whether the document has unknown fields, which SARE passes over and nobody has signed. */
+  readonly hasUnknownFields?: boolean;
 }
 
 const PREFIX = concat([utf8(SIGNATURE_MAGIC), Uint8Array.of(VERSION, 0, 0, 0)]);
@@ -50,5 +52,6 @@ export function decodeSignature(bytes: Uint8Array, what = "the signature"): Sign
     ec: readInts(fields, "ec_signature", 64),
     pq: readInts(fields, "pq_signature", 3293),
     fingerprint: readInts(fields, "fullchain_fingerprint", 32),
+    hasUnknownFields: fields.hasUnread,
   };
 }

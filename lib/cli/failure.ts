@@ -40,6 +40,10 @@ export function explain(error: unknown, context = ""): string {
       ? `Deno lets only programs with every permission use this path (${message})`
       : `${message}; pqseal needs --allow-read --allow-write --allow-env`;
   }
+  // Deno's own message repeats the value, which may be a secret.
+  if (error instanceof Deno.errors.InvalidData) {
+    return "a name or an environment variable is not UTF-8";
+  }
   if (error instanceof Deno.errors.AlreadyExists && message.endsWith("already exists")) {
     return `${message}; --force replaces it`;
   }

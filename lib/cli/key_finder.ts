@@ -10,7 +10,7 @@ import type { KeyDirectory } from "../identity/trust.ts";
 import type { Entry } from "../keyring/entry.ts";
 import { defaultHome, noHome } from "../keyring/home.ts";
 import { Keyring } from "../keyring/keyring.ts";
-import { findEntry } from "../keyring/naming.ts";
+import { digitsOf, findEntry } from "../keyring/naming.ts";
 import { Store } from "../keyring/store.ts";
 import { parsePublicKeys } from "../keys.ts";
 import type { Args } from "./args.ts";
@@ -21,6 +21,10 @@ import { type OwnKey, ownKeyInFile, ownKeyInKeyring } from "./own_key.ts";
 import { Passphrases } from "./passphrases.ts";
 
 const PUBLIC_TEXT = /^\s*(age1\S{20}|ssh-\S+ )/i;
+/** Such a word is a recipient even if a file has that name, since anyone may have put it there. */
+const NEVER_A_FILE = /^\s*(age1[a-z0-9]{20}[a-z0-9\s,]*$|ssh-\S+ AAAA)/i;
+/** Nobody can make a key whose fingerprint starts with this many given digits. */
+const UNFORGEABLE_DIGITS = 16;
 const SECRET_TEXT = /AGE-(SECRET-KEY|PLUGIN)-|-----BEGIN /i;
 const WORDS = /^(?:[\s\d.)]*[a-z]{3,8}\b){24}/i;
 
@@ -164,6 +168,7 @@ export class KeyFinder implements KeyDirectory {
     }
     const exists = isFile(name);
     if (isStandard(name) || (exists && /[\\/]/.test(name))) return undefined;
+    if (digitsOf(name)) return await this.#entryByFingerprint(name, own, keysIn);
     // A damaged index must not keep a key file from being used.
     const entries = await this.entries().catch((error) => exists ? [] : Promise.reject(error));
     const entry = findEntry(entries.filter((entry) => entry.own || !own), name);
@@ -190,12 +195,32 @@ export class KeyFinder implements KeyDirectory {
         `write ./${name} or ${entry.fingerprint.slice(0, 16)}`,
     );
   }
+
+  /** A file of that name is read only if it proves to hold the very key that the digits name. */
+  async #entryByFingerprint(
+    name: string,
+    own: boolean,
+    keysIn: (path: string) => Promise<readonly AnyPublicKey[]>,
+  ): Promise<Entry | undefined> {
+    const entry = findEntry((await this.entries()).filter((entry) => entry.own || !own), name);
+    if (entry) return entry;
+    const digits = digitsOf(name)!, exists = isFile(name);
+    const keys = exists && digits.length >= UNFORGEABLE_DIGITS
+      ? await keysIn(name).catch(() => [])
+      : [];
+    if (keys.length === 1 && keys[0].fingerprint.startsWith(digits)) return undefined;
+    throw new PqsealError(
+      "no-key",
+      `the keyring has no ${own ? "secret key" : "key"} with the fingerprint ${digits}` +
+        (exists ? `; a fingerprint never means a file, so write ./${name} for that` : ""),
+    );
+  }
 }
 
 /** Whether `who` is a recipient written out, as age's are. */
 export function isRecipientText(who: string): boolean {
   refuseKeyText(who);
-  return PUBLIC_TEXT.test(who) && !isFile(who);
+  return NEVER_A_FILE.test(who) || (PUBLIC_TEXT.test(who) && !isFile(who));
 }
 
 /** Stops a secret that was typed in place of a name, before any message can repeat it. */

@@ -15,21 +15,21 @@ export function beQuiet(): void {
 }
 
 export function say(message: string): void {
-  if (!quiet) writeError(`${printable(message)}\n`);
+  if (!quiet) writeError(`${safe(message)}\n`);
 }
 
 export function warn(message: string): void {
-  writeError(`${paint("warning:", 33)} ${printable(message)}\n`);
+  writeError(`${paint("warning:", 33)} ${safe(message)}\n`);
 }
 
 /** Names a better way to do what was asked. */
 export function hint(message: string): void {
-  if (!quiet) writeError(`${paint("hint:", 36)} ${printable(message)}\n`);
+  if (!quiet) writeError(`${paint("hint:", 36)} ${safe(message)}\n`);
 }
 
 export function complain(error: unknown): void {
   writeError(
-    `${paint("pqseal:", 31)} ${printable(explain(error).replace(SECRET, "(a secret key)"))}\n`,
+    `${paint("pqseal:", 31)} ${safe(explain(error))}\n`,
   );
 }
 
@@ -49,6 +49,10 @@ export function writeError(text: string): void {
   } catch {
     // With standard error gone, only the exit status can speak.
   }
+}
+
+function safe(message: string): string {
+  return printable(message.replace(SECRET, "(a secret key)"));
 }
 
 function paint(text: string, colour: number): string {

@@ -80,6 +80,14 @@ async function warnOfEndedSubkey(key: AnyPublicKey, store: Store): Promise<void>
   );
 }
 
+export function warnIfClassical({ fingerprint, postQuantum }: AnyPublicKey): void {
+  if (postQuantum) return;
+  warn(
+    `the key ${fingerprint.slice(0, 16)} is not post-quantum, so a future quantum computer could ` +
+      "open what is encrypted to it; `pqseal key generate` makes one that is",
+  );
+}
+
 export function sayPresent(entry: Entry): void {
   warn(`the key ${describeEntry(entry)} is in the keyring already; --force replaces its file`);
 }

@@ -11,7 +11,7 @@ import {
   mergeKeys,
   PublicKey,
 } from "../identity/public_key.ts";
-import { checkUsable } from "../identity/trust.ts";
+import { checkUsable, nearExpiry } from "../identity/trust.ts";
 import type { Entry } from "../keyring/entry.ts";
 import { parsePublicKeys, parseSecretKeys, storedSecrets } from "../keys.ts";
 import { doing, explain, Failure } from "./failure.ts";
@@ -122,6 +122,8 @@ export async function signerOf(
   for (const publicKey of key.publicKeys) await check(publicKey);
   const opened = await key.open();
   await check(opened.publicKey);
+  const warning = nearExpiry(opened.publicKey);
+  if (warning) warn(warning);
   return opened;
 }
 
@@ -152,12 +154,11 @@ function unlocker(
     const { label } = key();
     return unlocked ??= doing(
       `cannot unlock ${label}`,
-      () =>
-        passphrases.unlocking(label, (options) =>
-          read({
-            ...options,
-            passphrase: async () => key().passphrase = await options.passphrase(),
-          })),
+      async () => {
+        const { unlocked, passphrase } = await passphrases.unlockKey(label, read);
+        key().passphrase = passphrase;
+        return unlocked;
+      },
     );
   };
 }

@@ -1,16 +1,23 @@
 // From the flags of encrypt and convert to the library's options.
 
+import { KIB } from "../../formats/bytes.ts";
 import { checkChunkSize, type Cipher } from "../../formats/pqseal/header.ts";
 import type { Format } from "../../formats/signs.ts";
 import { checkFeature, checkOptions } from "../encrypt.ts";
+import { statOf } from "../fs/paths.ts";
 import type { AnyPublicKey } from "../identity/key.ts";
+import { readKeyList } from "../keys.ts";
 import type { EncryptOptions } from "../schemes/options.ts";
 import type { FormatRow } from "../schemes/table.ts";
 import { type Args, parseSize } from "./args.ts";
 import { doing, UsageError } from "./failure.ts";
 import type { KeyFinder } from "./key_finder.ts";
 import { say, warn } from "./messages.ts";
+import { warnOfMisleadingName } from "./output_name.ts";
 import { checkReadable, signerOf } from "./own_key.ts";
+import { recipientsInList } from "./recipient_list.ts";
+
+const LARGEST_KEY_FILE = 256 * KIB;
 
 export interface Sealer {
   readonly row: FormatRow;
@@ -27,6 +34,7 @@ export async function planSealing(
   signing: string | boolean,
 ): Promise<Sealer> {
   args.exclude("passphrase", "recipient", "recipients-file");
+  await refuseStrayKeys(args);
   const chunkSize = args.one("chunk-size");
   const settings = {
     format: args.one("format") as Format | undefined,
@@ -44,6 +52,7 @@ export async function planSealing(
     if (signing) checkFeature(row, "signer");
     return row;
   });
+  warnOfMisleadingName(args.one("output"), row.name, settings.armor);
   const key = signing ? await finder.ownKey(signing === true ? undefined : signing) : undefined;
 
   let summary = "";
@@ -57,7 +66,7 @@ export async function planSealing(
     async unlock() {
       const signer = key && await signerOf(key);
       if (signer) summary += `, signed by ${await finder.describe(signer.publicKey)}`;
-      const passphrase = to ? undefined : await finder.passphrases.fresh("the encrypted file");
+      const passphrase = to ? undefined : await finder.passphrases.forOutput();
       return { ...settings, to, passphrase, signer: signer?.secret };
     },
   };
@@ -84,8 +93,35 @@ async function recipients(args: Args, finder: KeyFinder): Promise<AnyPublicKey[]
     return [...key.publicKeys];
   }
   const keys = await finder.publicKeys(args.all("recipient"));
-  for (const path of args.all("recipients-file")) keys.push(...await finder.publicKeysIn(path));
+  for (const path of args.all("recipients-file")) {
+    keys.push(...await recipientsInList(path, finder));
+  }
   return keys;
+}
+
+/** The shell makes `-r team/*.pub` one recipient, and the other keys files to encrypt. */
+async function refuseStrayKeys(args: Args): Promise<void> {
+  for (const [name, flag] of [["recipient", "-r"], ["recipients-file", "-R"]] as const) {
+    for (const path of args.following(name)) {
+      if (!await holdsPublicKey(path)) continue;
+      throw new UsageError(
+        `${flag} takes one file, so the key in ${path} would not be a reader; write ${flag} ` +
+          "before each, or use -R <(cat FILE...). To encrypt that file itself, put -- before it",
+      );
+    }
+  }
+}
+
+async function holdsPublicKey(path: string): Promise<boolean> {
+  try {
+    const info = statOf(path);
+    if (!info?.isFile || info.size > LARGEST_KEY_FILE) return false;
+    const { keys, lines } = await readKeyList(Deno.readFileSync(path));
+    // A document that quotes a key among other text is an ordinary file to encrypt.
+    return keys.length > 0 && lines.length === 0;
+  } catch {
+    return false;
+  }
 }
 
 function parseChunkSize(text: string): number {

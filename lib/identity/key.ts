@@ -53,6 +53,8 @@ export type Passphrase = string | (() => string | Promise<string>);
 export interface UnlockOptions {
   /** The passphrase of the file or key, if it has one. */
   readonly passphrase?: Passphrase;
+  /** Is called after a wrong passphrase. If it answers `true`, `passphrase` is called again. */
+  readonly retryPassphrase?: () => boolean | Promise<boolean>;
   /** The highest scrypt work factor to accept. The default, 20, takes 1 GiB of memory. */
   readonly maxWorkFactor?: number;
 }

@@ -6,17 +6,22 @@ import type { UnlockOptions } from "./key.ts";
 
 type Protected = "key" | "file";
 
-/** The caller's passphrase. Call this only after the cost of using it has been checked. */
-export async function obtainPassphrase(
-  { passphrase }: UnlockOptions,
+/**
+ * The caller's passphrase, and another each time that the loop goes on and the caller wants to try
+ * again. Call this only after the cost of using one has been checked.
+ */
+export async function* passphraseAttempts(
+  { passphrase, retryPassphrase }: UnlockOptions,
   what: Protected,
-): Promise<string> {
-  if (typeof passphrase === "function") return await passphrase();
-  if (passphrase !== undefined) return passphrase;
-  throw new PqsealError(
-    what === "key" ? "wrong-passphrase" : "no-key",
-    `the ${what} is protected by a passphrase, and none was given`,
-  );
+): AsyncGenerator<string> {
+  if (passphrase === undefined) {
+    throw new PqsealError(
+      what === "key" ? "wrong-passphrase" : "no-key",
+      `the ${what} is protected by a passphrase, and none was given`,
+    );
+  }
+  if (typeof passphrase !== "function") return yield passphrase;
+  do yield await passphrase(); while (await retryPassphrase?.());
 }
 
 export function wrongPassphrase(what: Protected): PqsealError {
@@ -33,9 +38,13 @@ export function newPassphrase(passphrase: string): Uint8Array {
  * What to try on a format that does not normalise: the passphrase as typed, then composed and
  * decomposed, since keyboards and systems differ in which they give for an accent.
  */
-export function spellingsOf(passphrase: string): Uint8Array[] {
-  const forms = [passphrase, passphrase.normalize("NFC"), passphrase.normalize("NFD")];
-  return [...new Set(forms)].map(utf8);
+export async function* passphraseSpellings(
+  options: UnlockOptions,
+  what: Protected,
+): AsyncGenerator<Uint8Array> {
+  for await (const typed of passphraseAttempts(options, what)) {
+    yield* [...new Set([typed, typed.normalize("NFC"), typed.normalize("NFD")])].map(utf8);
+  }
 }
 
 /** The passphrase key of our own formats (docs/formats.md, "Keys"). */

@@ -28,7 +28,7 @@ import { randomBytes } from "../crypto/random.ts";
 import { checkCost, costOf } from "../crypto/scrypt.ts";
 import type { Certificate } from "./certificate.ts";
 import type { Family, PublicParts, Seed, Suite } from "./family.ts";
-import { newPassphrase, obtainPassphrase, passphraseKey, wrongPassphrase } from "./passphrase.ts";
+import { newPassphrase, passphraseAttempts, passphraseKey, wrongPassphrase } from "./passphrase.ts";
 
 export function nativeSuite(suite: Suite): NativeSuite {
   if (suite !== "sare") return suite;
@@ -87,11 +87,13 @@ export const pqsealFamily: Family = {
       async unlock(options) {
         if (!scrypt) return seed;
         checkCost(scrypt, options.maxWorkFactor);
-        const key = await passphraseKey(await obtainPassphrase(options, "key"), scrypt);
-        const unwrapped = unwrapKey(key, seed);
-        key.fill(0);
-        if (!unwrapped) throw wrongPassphrase("key");
-        return unwrapped;
+        for await (const passphrase of passphraseAttempts(options, "key")) {
+          const key = await passphraseKey(passphrase, scrypt);
+          const unwrapped = unwrapKey(key, seed);
+          key.fill(0);
+          if (unwrapped) return unwrapped;
+        }
+        throw wrongPassphrase("key");
       },
     };
   },

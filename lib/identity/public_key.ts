@@ -1,6 +1,8 @@
 import { type Block, decodeBlocks } from "../../formats/armor/decode.ts";
 import { equal, fromHex, toHex, utf8 } from "../../formats/bytes.ts";
 import { PqsealError } from "../../formats/error.ts";
+import { uncommented } from "../../formats/key_list.ts";
+import { decodeText } from "../../formats/text.ts";
 import { hash } from "../crypto/hash.ts";
 import { type Certificate, isNewer, type Revocation, type Validation } from "./certificate.ts";
 import {
@@ -121,7 +123,7 @@ export interface FoundCertificate extends StoredCertificate {
 
 /** The blocks of `input` that hold master keys, public keys or certificates. */
 export function keyBlocks(input: string | Uint8Array): Block[] {
-  return decodeBlocks(input, (label) => roleOf(label) !== undefined);
+  return decodeBlocks(uncommented(decodeText(input)), (label) => roleOf(label) !== undefined);
 }
 
 export async function certificatesIn(blocks: readonly Block[]): Promise<FoundCertificate[]> {

@@ -25,7 +25,7 @@ import { randomBytes } from "../crypto/random.ts";
 import { checkCost, costOf, scrypt } from "../crypto/scrypt.ts";
 import { x25519PublicKey } from "../crypto/x25519.ts";
 import type { Family } from "./family.ts";
-import { newPassphrase, obtainPassphrase, spellingsOf, wrongPassphrase } from "./passphrase.ts";
+import { newPassphrase, passphraseSpellings, wrongPassphrase } from "./passphrase.ts";
 
 const INFO = { ec: "1955D20E", pq: "D30C0000", dh: "19550200", kem: "68070000" };
 
@@ -125,7 +125,7 @@ export const sareFamily: Family = {
       async unlock(options) {
         if (!cost) return seed;
         checkCost(cost, options.maxWorkFactor);
-        for (const spelling of spellingsOf(await obtainPassphrase(options, "key"))) {
+        for await (const spelling of passphraseSpellings(options, "key")) {
           const key = await scrypt(spelling, cost.salt, cost);
           const unwrapped = unwrapKey(key, seed);
           key.fill(0);

@@ -38,6 +38,8 @@ export interface SignerClaim {
   madeWith?(key: AnyPublicKey): boolean;
 }
 
+const NEAR_EXPIRY = 30 * 24 * 60 * 60 * 1000;
+
 export type KeyStatus = "valid" | "expired" | "revoked";
 
 export function statusOf(
@@ -53,6 +55,15 @@ export function checkUsable(key: AnyPublicKey): void {
   const status = statusOf(key);
   if (status === "revoked") throw revoked(key);
   if (status === "expired") throw new PqsealError("expired", expiry(key));
+}
+
+/** A warning, if `key` will expire soon enough that its owner should renew it now. */
+export function nearExpiry(key: AnyPublicKey): string | undefined {
+  const expires = key.validation?.expires;
+  if (!expires || expires.getTime() - Date.now() > NEAR_EXPIRY) return undefined;
+  return `${describe(key)} expires on ${
+    showDate(expires)
+  }; its owner extends it with \`pqseal key renew\``;
 }
 
 /**

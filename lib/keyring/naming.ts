@@ -50,7 +50,7 @@ export function matcher(who: string): (entry: Entry) => boolean {
 }
 
 /** The digits of `text`, if it reads as a fingerprint or as enough of the start of one. */
-function digitsOf(text: string): string | undefined {
+export function digitsOf(text: string): string | undefined {
   const digits = fold(text).replace(/^0x|[ :]/g, "").toUpperCase();
   return /^[0-9A-F]{8,}$/.test(digits) ? digits : undefined;
 }

@@ -3,6 +3,7 @@
 import type { Cipher } from "../../formats/pqseal/header.ts";
 import type { Format, Kind } from "../../formats/signs.ts";
 import type { AnyPublicKey, AnySecretKey, LockedKey, UnlockOptions } from "../identity/key.ts";
+import type { SearchOptions } from "../identity/slot_search.ts";
 import type { TrustOptions } from "../identity/trust.ts";
 
 /** Whom to encrypt for, and how. Give `to` or `passphrase`. A format refuses what it cannot do. */
@@ -36,7 +37,7 @@ export interface EncryptOptions {
 }
 
 /** What to open a file with, and whose signature to expect. The format is detected. */
-export interface DecryptOptions extends UnlockOptions, TrustOptions {
+export interface DecryptOptions extends UnlockOptions, TrustOptions, SearchOptions {
   /** The secret keys to try. */
   readonly keys?: readonly (AnySecretKey | LockedKey)[];
   /** Reads age's armor as forgivingly as that of other formats, which age's own rules forbid. */

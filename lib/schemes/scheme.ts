@@ -53,6 +53,8 @@ export interface StoredSignature extends Omit<SignerClaim, "format"> {
   readonly comment?: string;
   /** Present if it is attached. */
   readonly message?: Uint8Array;
+  /** Whether the file holds anything that the signature does not cover, white space aside. */
+  readonly hasUnsignedContent?: boolean;
   /**
    * Gives the one of `keys` that made it, or throws. `data` is the signed file; it is empty for an
    * attached signature. Expiry and revocation are the caller's business.

@@ -1,7 +1,9 @@
 import assert from "node:assert/strict";
+import { decodeDocument, encodeDocument } from "../../formats/bson.ts";
+import { concat } from "../../formats/bytes.ts";
 import { Keyring } from "../../lib/keyring/mod.ts";
 import { sign } from "../../mod.ts";
-import { bytes, sample } from "../helpers.ts";
+import { bytes, sample, text } from "../helpers.ts";
 import { person } from "../identity/people.ts";
 import { Session } from "./session.ts";
 
@@ -55,4 +57,33 @@ Deno.test("a large file's signature is the same on any number of threads", async
   await s.ok("sign large -i a.key --jobs 1");
   await s.ok("verify large --from a.pub --jobs 3", /good signature/);
   await s.fails("verify large --from a.pub --jobs 0", /--jobs/, { code: 2 });
+});
+
+Deno.test("a file that only contains a signed message passes only if that is taken out", async () => {
+  using s = new Session();
+  for (const { secret, key } of [alice, await person("Sam", { suite: "sare" })]) {
+    s.write("a.pub", key.export());
+    const block = text(await sign(bytes("old"), { signer: secret, attached: true, armor: true }));
+    for (const input of [`echo planted\n${block}`, `${block}x`, block.replace("\n", "\n>")]) {
+      s.write("setup.sh", input);
+      for (const line of ["verify setup.sh", "verify", "verify --sig setup.sh", "verify --json"]) {
+        await s.fails(`${line} --from a.pub`, /rest of it is not signed.*-c/, { input });
+      }
+      const { stdout } = await s.ok("verify -qc setup.sh --from a.pub", /warning: .*not signed/);
+      assert.equal(stdout, "old");
+    }
+    s.write("setup.sh", `\ufeff \r\n${block}\n\n`);
+    assert.equal((await s.ok("verify -q setup.sh --from a.pub", /^$/)).stdout, "old");
+  }
+});
+
+Deno.test("an unknown field in a SARE signature counts as unsigned content", async () => {
+  using s = new Session();
+  const { secret, key } = await person("Sam", { suite: "sare" });
+  const signature = await sign(bytes("old"), { signer: secret, attached: true });
+  const fields = Object.fromEntries(decodeDocument(signature.subarray(12), "it"));
+  const planted = encodeDocument({ note: "\necho planted\n", ...fields });
+  s.write("setup.sh", concat([signature.subarray(0, 12), planted]));
+  s.write("a.pub", key.export());
+  await s.fails("verify setup.sh --from a.pub", /rest of it is not signed/);
 });

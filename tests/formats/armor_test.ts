@@ -163,3 +163,12 @@ Deno.test("armor: where the writes are cut makes no difference to the verdict", 
     await refuses(() => decoded(marked, ...sizes), "malformed");
   }
 });
+
+Deno.test("armor survives a word processor's dashes, wherever it is cut", async () => {
+  const data = sample(100), block = armor(LABEL, data);
+  for (const dashes of ["—–", "——-", "-—", "—", "–––––", "‑‑‑‑‑", "--−−−"]) {
+    const mangled = `Hi – see:\n${block.replaceAll("-----", dashes)}— Ann`;
+    assertBytes(dearmor(mangled).bytes, data, dashes);
+    for (const size of [1, 2, 3, 7]) assertBytes(await decoded(mangled, size), data, dashes);
+  }
+});

@@ -14,6 +14,7 @@ import { checkUsable } from "../../lib/identity/trust.ts";
 import { storedSecrets } from "../../lib/keys.ts";
 import { signingKeyOf } from "../../lib/schemes/pqseal/keys.ts";
 import { holdInMemory } from "../../lib/stream/hold.ts";
+import { readKeyList } from "../../lib/keys.ts";
 import * as pqseal from "../../mod.ts";
 import { drain } from "../helpers.ts";
 import * as seeds from "./seeds.ts";
@@ -149,6 +150,16 @@ export const operationTargets: Target[] = [
       // The cost of PBKDF2 is fixed, and is that of a thousand other cases.
       if (random.oneIn(200)) await stored.unlock(unlock);
     },
+  },
+  {
+    name: "key-list",
+    seeds: [
+      new TextEncoder().encode("# team\nAnn\nbob@example.org\n"),
+      ...[pqsealFiles, ageFiles].map((files) =>
+        new Uint8Array([...files.public[0], 10, 65, 110, 110])
+      ),
+    ],
+    run: (input) => readKeyList(input),
   },
   {
     name: "detect",

@@ -6,7 +6,7 @@ import { runBatch } from "../batch.ts";
 import { UsageError } from "../failure.ts";
 import { KeyFinder } from "../key_finder.ts";
 import { say } from "../messages.ts";
-import { planSealing } from "../sealing.ts";
+import { namesReaders, planSealing } from "../sealing.ts";
 import { claimInput, planWork } from "../tasks.ts";
 
 export async function encrypt(args: Args): Promise<number> {
@@ -16,7 +16,8 @@ export async function encrypt(args: Args): Promise<number> {
   }
   claimInput(args);
   const signing = args.has("sign") && (args.one("identity") ?? true);
-  const sealer = await planSealing(args, new KeyFinder(args), signing);
+  const finder = new KeyFinder(args);
+  const sealer = await planSealing(args, finder, signing);
   const { extension } = sealer.row;
   const work = planWork(args, {
     rename: (name) => name + extension,
@@ -25,11 +26,16 @@ export async function encrypt(args: Args): Promise<number> {
       !args.has("out-dir") && name.endsWith(extension) ? "it is encrypted already" : undefined,
   });
   let options: EncryptOptions;
-  return await runBatch(args, work, {
+  const status = await runBatch(args, work, {
     verb: "encrypt",
     destination: { content: args.has("armor") ? undefined : "binary" },
     prepare: async () => void (options = await sealer.unlock()),
     transfer: (input, output, watch) => encryptTo(input, output, { ...options, ...watch, jobs }),
     report: (done) => say(done + sealer.summary()),
   });
+  finder.passphrases.review({
+    advice: args.has("passphrase") ? "" : "; -p encrypts to a passphrase",
+    variableCounts: !namesReaders(args),
+  });
+  return status;
 }

@@ -12,7 +12,7 @@ import { doing, Failure } from "../failure.ts";
 import { type Destination, isStandard, writeOutput } from "../io.ts";
 import { KeyFinder } from "../key_finder.ts";
 import { say, warn } from "../messages.ts";
-import { describeEntry, listEntries } from "../names.ts";
+import { describeEntry, listEntries, warnIfClassical } from "../names.ts";
 import { asMasterKey, keysBeside } from "../own_key.ts";
 import { ask, canAsk } from "../terminal.ts";
 
@@ -25,11 +25,13 @@ export async function list(args: Args): Promise<void> {
 }
 
 export async function setDefault(args: Args): Promise<void> {
-  const index = await new KeyFinder(args).store.update((index) => ({
+  const { keyring, store } = new KeyFinder(args);
+  const index = await store.update((index) => ({
     ...index,
     default: entryOf(index, args.operands[0], true).fingerprint,
   }));
   say(`the default key is now ${describeEntry(entryOf(index, index.default!))}`);
+  warnIfClassical(await keyring.publicKey(index.default!));
 }
 
 export async function remove(args: Args): Promise<void> {

@@ -8,7 +8,7 @@ import { doing, Failure, UsageError } from "../failure.ts";
 import { inputName, isStandard } from "../io.ts";
 import { KeyFinder, refuseKeyText } from "../key_finder.ts";
 import { complain, say, warn } from "../messages.ts";
-import { describeEntry, sayPresent, warnOfTakenName } from "../names.ts";
+import { describeEntry, sayPresent, warnIfClassical, warnOfTakenName } from "../names.ts";
 import { certified, ownKeyInFile } from "../own_key.ts";
 import { sayAdded } from "./recipient.ts";
 
@@ -68,6 +68,7 @@ async function importFile(
       say(`imported the key ${describeEntry(entry)}`);
       warnOfTakenName(entry);
     }
+    warnIfClassical(publicKey);
     if (publicKey.revocation) warn("the key is revoked; it still decrypts, and no longer signs");
   }
 }

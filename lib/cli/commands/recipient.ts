@@ -5,7 +5,13 @@ import { doing, Failure } from "../failure.ts";
 import { inputName } from "../io.ts";
 import { isRecipientText, KeyFinder } from "../key_finder.ts";
 import { say, warn } from "../messages.ts";
-import { describeEntry, listEntries, warnOfSharedSubkey, warnOfTakenName } from "../names.ts";
+import {
+  describeEntry,
+  listEntries,
+  warnIfClassical,
+  warnOfSharedSubkey,
+  warnOfTakenName,
+} from "../names.ts";
 
 export async function add(args: Args): Promise<void> {
   const [path] = args.operands, finder = new KeyFinder(args);
@@ -21,6 +27,7 @@ export async function add(args: Args): Promise<void> {
       () => finder.keyring.addRecipient(key, options),
     );
     sayAdded(entry);
+    warnIfClassical(key);
     await warnOfSharedSubkey(key, finder);
     if (statusOf(key) !== "valid") {
       warn(`the key is ${statusOf(key)}; nothing can be encrypted to it`);

@@ -20,17 +20,24 @@ interface Subject {
   readonly name: string;
 }
 
+interface Loaded {
+  readonly signature: Uint8Array;
+  readonly message?: Uint8Array;
+  readonly hasUnsignedContent?: boolean;
+}
+
 export async function verify(args: Args): Promise<void> {
-  const json = args.has("json"), output = args.one("output");
+  args.exclude("stdout", "output");
+  const json = args.has("json"), output = args.has("stdout") ? "-" : args.one("output");
   const jobs = args.integer("jobs", 1, MAX_JOBS);
   if (json && output !== undefined && isStandard(output)) {
-    throw new UsageError("--json cannot go with -o -");
+    throw new UsageError("--json cannot go with -o - or -c");
   }
   const finder = new KeyFinder(args);
   let subject: Subject, result: Verified;
   try {
     const from = args.has("from") ? await finder.publicKeys(args.all("from")) : undefined;
-    const { signature, data, name } = subject = await findSubject(args);
+    const { signature, data, name } = subject = await findSubject(args, output !== undefined);
     const trust = { from, known: finder, onWarning: warn };
     result = await doing(
       `cannot verify ${name}`,
@@ -69,13 +76,14 @@ export async function verify(args: Args): Promise<void> {
   sayComment(comment);
 }
 
-async function findSubject(args: Args): Promise<Subject> {
+/** `extracting` says that the user takes the signed message out, and so will not use the input. */
+async function findSubject(args: Args, extracting: boolean): Promise<Subject> {
   const file = args.operands.at(0);
   const beside = isStandard(file) || !statOf(`${file}.sig`) ? undefined : `${file}.sig`;
   const path = args.one("sig") ?? beside ?? file;
-  let signature: Uint8Array, message: Uint8Array | undefined;
+  let loaded: Loaded;
   try {
-    ({ signature, message } = await doing(`cannot use ${inputName(path)}`, () => load(path)));
+    loaded = await doing(`cannot use ${inputName(path)}`, () => load(path));
   } catch (error) {
     if (!(error instanceof PqsealError) || isStandard(file)) throw error;
     if (path === file && /not a signature|larger than/.test(error.message)) {
@@ -91,16 +99,25 @@ async function findSubject(args: Args): Promise<Subject> {
     throw error;
   }
 
+  const { signature, message, hasUnsignedContent } = loaded;
   if (path !== file && (file !== undefined || !message)) {
     return { signature, data: file ?? "-", name: inputName(file) };
   }
   const data = file?.match(/^(.+)\.(sig|asc)$/s)?.[1];
   if (message) {
+    // Otherwise `verify setup.sh && sh setup.sh` would run any script that quotes an old signature.
+    if (hasUnsignedContent && !extracting) {
+      throw new PqsealError(
+        "bad-signature",
+        `${inputName(path)} contains a signed message, but the rest of it is not signed; ` +
+          "take the message out with -o FILE or -c, and use only that",
+      );
+    }
     if (path !== file && !isStandard(path)) await checkPiped(message);
     // Whoever swaps a detached FILE.sig for an attached one must not get FILE passed.
     if (data !== undefined && !holds(data, message)) {
       const why = `${data} was not verified: it differs from the message inside ${file}`;
-      if (!args.has("output")) {
+      if (!extracting) {
         throw new PqsealError("bad-signature", `${why}, which -o writes out`);
       }
       warn(why);
@@ -113,9 +130,10 @@ async function findSubject(args: Args): Promise<Subject> {
   );
 }
 
-async function load(path?: string): Promise<{ signature: Uint8Array; message?: Uint8Array }> {
+async function load(path?: string): Promise<Loaded> {
   const signature = await readSmall(path, "a signature");
-  return { signature, message: (await readSignature(signature)).message };
+  const { message, hasUnsignedContent } = await readSignature(signature);
+  return { signature, message, hasUnsignedContent };
 }
 
 /** Otherwise any attached signature, put in place of a detached one, would pass piped data. */

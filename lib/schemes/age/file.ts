@@ -5,6 +5,7 @@ import { PqsealError } from "../../../formats/error.ts";
 import type { ByteReader } from "../../../formats/reader.ts";
 import { printable, quote } from "../../../formats/text.ts";
 import { type AnyPublicKey, candidates } from "../../identity/key.ts";
+import { paced } from "../../identity/slot_search.ts";
 import { possibleSigners } from "../../identity/trust.ts";
 import { plainSize } from "../../stream/plan.ts";
 import type { DecryptOptions, EncryptOptions } from "../options.ts";
@@ -78,7 +79,7 @@ async function findFileKey(
   };
   for await (const key of candidates(known.length > 0 ? options.keys : [], mayFit)) {
     const identity = Identity.from(key);
-    for (const stanza of known) {
+    for await (const stanza of paced(known, options)) {
       const fileKey = identity.unwrap(stanza);
       if (fileKey) return fileKey;
     }

@@ -11,12 +11,7 @@ import { randomBytes } from "../../crypto/random.ts";
 import { checkCost, costOf, scrypt } from "../../crypto/scrypt.ts";
 import { x25519PublicKey, x25519Shared } from "../../crypto/x25519.ts";
 import type { ExportOptions, UnlockOptions } from "../../identity/key.ts";
-import {
-  newPassphrase,
-  obtainPassphrase,
-  spellingsOf,
-  wrongPassphrase,
-} from "../../identity/passphrase.ts";
+import { newPassphrase, passphraseSpellings, wrongPassphrase } from "../../identity/passphrase.ts";
 
 const X25519_INFO = "age-encryption.org/v1/X25519";
 const HYBRID_INFO = "age-encryption.org/mlkem768x25519";
@@ -74,7 +69,7 @@ export async function unwrapWithPassphrase(
 ): Promise<Uint8Array> {
   const cost = { logN, r: 8, p: 1 };
   checkCost(cost, options.maxWorkFactor);
-  for (const spelling of spellingsOf(await obtainPassphrase(options, what))) {
+  for await (const spelling of passphraseSpellings(options, what)) {
     const key = await scrypt(spelling, labelled(salt), cost);
     const fileKey = spend(key, (key) => openOnce(key, body));
     if (fileKey) return fileKey;

@@ -15,7 +15,8 @@ import { hpkeOpen, hpkeSeal } from "../../crypto/hpke.ts";
 import { randomBytes } from "../../crypto/random.ts";
 import { checkCost, costOf } from "../../crypto/scrypt.ts";
 import { type AnyPublicKey, candidates } from "../../identity/key.ts";
-import { obtainPassphrase, passphraseKey, wrongPassphrase } from "../../identity/passphrase.ts";
+import { passphraseAttempts, passphraseKey, wrongPassphrase } from "../../identity/passphrase.ts";
+import { paced } from "../../identity/slot_search.ts";
 import type { DecryptOptions, EncryptOptions, InspectOptions, Reader } from "../options.ts";
 import { kemKeyOf, kemSeedOf } from "./keys.ts";
 
@@ -58,7 +59,9 @@ export async function openSlots(
     for await (const key of candidates(options.keys, mayFit)) {
       const seed = kemSeedOf(key);
       try {
-        for (const slot of group.filter((slot) => fits(slot, key.publicKey))) {
+        for await (
+          const slot of paced(group.filter((slot) => fits(slot, key.publicKey)), options)
+        ) {
           const fileKey = hpkeOpen(slot.suite, seed, INFO, slot.enc, slot.key);
           if (fileKey) return fileKey;
           hinted ||= slot.hint !== undefined;
@@ -91,10 +94,11 @@ async function openWithPassphrase(
   options: DecryptOptions,
 ): Promise<Uint8Array> {
   checkCost(scrypt, options.maxWorkFactor);
-  const passphrase = await obtainPassphrase(options, "file");
-  const fileKey = openOnce(await passphraseKey(passphrase, scrypt), key);
-  if (!fileKey) throw wrongPassphrase("file");
-  return fileKey;
+  for await (const passphrase of passphraseAttempts(options, "file")) {
+    const fileKey = openOnce(await passphraseKey(passphrase, scrypt), key);
+    if (fileKey) return fileKey;
+  }
+  throw wrongPassphrase("file");
 }
 
 function fits({ suite, hint, enc }: RecipientSlot, key: AnyPublicKey): boolean {

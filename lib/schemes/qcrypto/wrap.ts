@@ -5,12 +5,7 @@ import { NONCE_SIZE, portableAead, TAG_SIZE } from "../../crypto/aead.ts";
 import { pbkdf2 } from "../../crypto/pbkdf2.ts";
 import { randomBytes } from "../../crypto/random.ts";
 import type { UnlockOptions } from "../../identity/key.ts";
-import {
-  newPassphrase,
-  obtainPassphrase,
-  spellingsOf,
-  wrongPassphrase,
-} from "../../identity/passphrase.ts";
+import { newPassphrase, passphraseSpellings, wrongPassphrase } from "../../identity/passphrase.ts";
 
 /** The file does not store it, so it cannot be raised. */
 const ITERATIONS = 200_000;
@@ -29,7 +24,7 @@ export async function unwrap(
   options: UnlockOptions,
 ): Promise<Uint8Array> {
   const secretKey = new Uint8Array(sealed.length - TAG_SIZE);
-  for (const spelling of spellingsOf(await obtainPassphrase(options, "key"))) {
+  for await (const spelling of passphraseSpellings(options, "key")) {
     const key = await pbkdf2(spelling, salt, ITERATIONS);
     const opened = portableAead("AES-256-GCM", key).open(nonce, sealed, secretKey);
     key.fill(0);

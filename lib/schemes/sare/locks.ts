@@ -10,7 +10,7 @@ import { randomBytes } from "../../crypto/random.ts";
 import { checkCost, costOf, scrypt } from "../../crypto/scrypt.ts";
 import { x25519PublicKey, x25519Shared } from "../../crypto/x25519.ts";
 import { candidates } from "../../identity/key.ts";
-import { newPassphrase, obtainPassphrase, spellingsOf } from "../../identity/passphrase.ts";
+import { newPassphrase, passphraseSpellings } from "../../identity/passphrase.ts";
 import { withChild } from "../../identity/sare_family.ts";
 import type { DecryptOptions, EncryptOptions } from "../options.ts";
 import { encryptionKeysOf, secretOf } from "./keys.ts";
@@ -51,7 +51,7 @@ export async function* fileKeys(lock: Lock, options: DecryptOptions): AsyncGener
     return;
   }
   checkCost(lock, options.maxWorkFactor);
-  for (const spelling of spellingsOf(await obtainPassphrase(options, "file"))) {
+  for await (const spelling of passphraseSpellings(options, "file")) {
     yield await scrypt(spelling, lock.salt, lock);
   }
 }

@@ -61,6 +61,7 @@ export function readSignature({ bytes }: Item): StoredSignature {
     ...claimOf(signature),
     algorithm: `${ALGORITHMS.ec} + ${ALGORITHMS.pq}`,
     message,
+    hasUnsignedContent: signature.hasUnknownFields,
     async verify(keys, data) {
       const signer = signerAmong(keys, signature);
       const digest = message ? undefined : await digestOf(data, fingerprint);
