@@ -2,7 +2,7 @@ import type { Decrypted, DecryptOptions, EncryptOptions } from "../schemes/optio
 import { type Input, openInput } from "./input.ts";
 import { type Output, writeTarget } from "./output.ts";
 import type { WorkOptions } from "./parallel.ts";
-import { identityAt, throughLinks } from "./paths.ts";
+import { identityAt, markOf, throughLinks } from "./paths.ts";
 import { type ByteRange, decryptTo, encryptTo } from "./transfer.ts";
 
 /** How to write the output. */
@@ -41,12 +41,16 @@ async function between<T>(
 ): Promise<T> {
   [inputPath, path] = [inputPath, path].map(throughLinks);
   const input = await openInput(inputPath, options);
-  const own = input.regular?.identity ?? identityAt(inputPath);
-  const guard = (identity: string): string | undefined =>
-    identity === own ? "the input itself" : undefined;
   try {
+    const own = input.regular?.identity ?? identityAt(inputPath);
+    const guard = (identity: string, info: Deno.FileInfo): string | undefined => {
+      const now = input.regular?.file.statSync();
+      return identity === own || (now && markOf(now) === markOf(info))
+        ? "the input itself"
+        : undefined;
+    };
     const { force, secret, signal } = options;
-    return await writeTarget({ path, force, secret, guard }, async (output) => {
+    return await writeTarget({ path, force, secret, signal, guard }, async (output) => {
       const result = await transfer(input, output);
       signal?.throwIfAborted();
       return result;

@@ -1,9 +1,11 @@
 import { KIB, MIB } from "../../formats/bytes.ts";
 import { PqsealError } from "../../formats/error.ts";
-import { ByteReader } from "../../formats/reader.ts";
+import { ByteReader, type Source } from "../../formats/reader.ts";
 import { HashableReader } from "../stream/digest.ts";
+import { openUnlessAborted, unlessAborted } from "./abort.ts";
+import { withoutSpinning } from "./idle.ts";
 import type { WorkOptions } from "./parallel.ts";
-import { identityOf } from "./paths.ts";
+import { checkName, identityOf, isDescriptor } from "./paths.ts";
 import { type Read, standardReader } from "./pump.ts";
 import { readBuffer } from "./read_buffer.ts";
 
@@ -34,13 +36,15 @@ const READ_SIZE = MIB;
 const RELIABLE_SIZE = MIB;
 
 export async function openInput(path: string, watch: WorkOptions = {}): Promise<Input> {
-  const file = await Deno.open(path);
+  checkName(path);
+  const file = await openUnlessAborted(path, { read: true }, watch.signal);
   try {
     const info = file.statSync();
     if (info.isDirectory) throw new PqsealError("malformed", "it is a folder, not a file");
     const readSize = info.isFile ? Math.min(info.size + 4 * KIB, READ_SIZE) : READ_SIZE;
     const source = readAhead(file, readSize, watch);
-    const regular = info.isFile
+    // Outside Linux, all handles on /dev/fd/N share one position, so threads cannot seek in it.
+    const regular = info.isFile && (Deno.build.os === "linux" || !isDescriptor(path))
       ? { path, file, info, identity: identityOf(path, info) }
       : undefined;
     const reader = regular && info.size >= RELIABLE_SIZE
@@ -56,7 +60,7 @@ export async function openInput(path: string, watch: WorkOptions = {}): Promise<
 }
 
 export function standardInput(watch: Watch = {}): Input {
-  const source = readAhead({ read: standardReader() }, READ_SIZE, watch);
+  const source = readAhead({ read: withoutSpinning(standardReader()) }, READ_SIZE, watch);
   return { reader: new ByteReader(source), close() {} };
 }
 
@@ -79,17 +83,6 @@ async function* readAhead(
     total += count;
     onProgress?.(total);
   }
-}
-
-/** A read of a FIFO may never end by itself. */
-function unlessAborted<T>(work: Promise<T>, signal?: AbortSignal): Promise<T> {
-  if (!signal) return work;
-  return new Promise((resolve, reject) => {
-    const stop = (): void => reject(signal.reason);
-    if (signal.aborted) stop();
-    signal.addEventListener("abort", stop);
-    work.then(resolve, reject).finally(() => signal.removeEventListener("abort", stop));
-  });
 }
 
 /** Another handle on a file that is already open, with a position of its own. */
@@ -118,6 +111,27 @@ export function readAt(file: Deno.FsFile, offset: number, buffer: Uint8Array): b
 export function checkUnchanged({ file, info }: RegularFile): void {
   const now = file.statSync();
   if (now.size !== info.size || now.mtime?.getTime() !== info.mtime?.getTime()) throw changed();
+}
+
+/**
+ * The input's bytes, which end with an error if the file was written to meanwhile. Whatever is
+ * signed is read through this: a mix of two versions is a text that the signer never had.
+ */
+export function unchanging({ reader, regular }: Input): ByteReader {
+  if (!regular) return reader;
+  const source = thenCheckUnchanged(reader, regular);
+  return reader instanceof HashableReader
+    ? new HashableReader(source, reader.size!, reader.hashPieces)
+    : new ByteReader(source, reader.size);
+}
+
+/** The check comes before the end is reported, and so before a last chunk or a signature is made. */
+export async function* thenCheckUnchanged(
+  source: Source,
+  file?: RegularFile,
+): AsyncGenerator<Uint8Array> {
+  yield* source;
+  if (file) checkUnchanged(file);
 }
 
 export function changed(): PqsealError {

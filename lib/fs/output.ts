@@ -4,7 +4,20 @@ import { EMPTY, toHex } from "../../formats/bytes.ts";
 import { PqsealError } from "../../formats/error.ts";
 import { ByteReader, type Source } from "../../formats/reader.ts";
 import { randomBytes } from "../crypto/random.ts";
-import { folderOf, holdsData, identityOf, isMissing, join, namesFolder, statOf } from "./paths.ts";
+import { openUnlessAborted, unlessAborted } from "./abort.ts";
+import { hasErrno, isUnsupported } from "./errno.ts";
+import {
+  checkName,
+  folderOf,
+  holdsData,
+  identityOf,
+  isBesideDescriptor,
+  isDescriptor,
+  isMissing,
+  join,
+  namesFolder,
+  statOf,
+} from "./paths.ts";
 
 export interface Output {
   /** Present if nobody sees the data unless all goes well. Such a file can be written at offsets. */
@@ -18,8 +31,17 @@ export interface Target {
   readonly force?: boolean;
   /** Whether only the owner may read it. */
   readonly secret?: boolean;
+  /**
+   * Whether the program chose the name. Someone else may have put a link or a FIFO there to catch
+   * the output, so only a regular file is replaced.
+   */
+  readonly derived?: boolean;
+  /** The flag that gives another name than the derived one. The default is `-o`. */
+  readonly namedWith?: string;
+  /** Ends an open or a write that is stalled. */
+  readonly signal?: AbortSignal;
   /** What a file is, by its identity, if it must not be replaced even with `force`. */
-  readonly guard?: (identity: string) => string | undefined;
+  readonly guard?: (identity: string, info: Deno.FileInfo) => string | undefined;
 }
 
 interface Sink {
@@ -33,21 +55,50 @@ export function discardUnfinished(): void {
   for (const path of unfinished) discard(path);
 }
 
-export function streamOutput(sink: Sink): Output {
-  return { write: (source) => pour(source, sink) };
+export function streamOutput(sink: Sink, signal?: AbortSignal): Output {
+  const abortable: Sink = { write: (bytes) => unlessAborted(sink.write(bytes), signal) };
+  return { write: (source) => pour(source, abortable) };
 }
 
 /** Refuses a target that must not be written, and gives what is there now. */
-export function checkTarget({ path, force, guard }: Target): Deno.FileInfo | undefined {
-  const existing = statOf(path) ?? statOf(path, false);
+export function checkTarget(target: Target): Deno.FileInfo | undefined {
+  const { path, force, derived, guard, namedWith = "-o" } = target;
+  const entry = entryAt(target);
+  if (derived && entry && !entry.isFile && !entry.isDirectory) {
+    const what = entry.isSymlink ? "a link, which is not followed" : "not a regular file";
+    throw new PqsealError(
+      "unsupported",
+      `the output ${path} is ${what}; move it away, or name the output with ${namedWith}`,
+    );
+  }
+  const existing = entry?.isSymlink ? statOf(path) ?? entry : entry;
   if (existing?.isDirectory || namesFolder(path)) {
     throw new Deno.errors.IsADirectory(`${path} is a folder, not a file`);
   }
   if (!existing) return undefined;
-  const guarded = holdsData(existing) && guard?.(identityOf(path, existing));
+  const guarded = holdsData(existing) && guard?.(identityOf(path, existing), existing);
   if (guarded) throw new PqsealError("unsupported", `the output ${path} is ${guarded}`);
-  if (!force && (existing.isFile || existing.isSymlink)) throw exists(path);
+  if (!force && !isStream(path, existing)) throw exists(path);
   return existing;
+}
+
+/** What has the target's name, without following a link. Refuses a name that no file can have. */
+function entryAt({ path, namedWith = "-o" }: Target): Deno.FileInfo | undefined {
+  const impossible = (why: string): PqsealError =>
+    new PqsealError("unsupported", `the name ${path} ${why}; choose another with ${namedWith}`);
+  checkName(path);
+  if (isBesideDescriptor(path)) throw impossible("is not one that a file can have");
+  try {
+    return Deno.lstatSync(path);
+  } catch (error) {
+    if (isMissing(error)) return undefined;
+    throw hasErrno(error, "ENAMETOOLONG") ? impossible("is too long") : error;
+  }
+}
+
+/** Whether it is written directly: a FIFO, a device, or a file that the caller has opened for us. */
+function isStream(path: string, existing: Deno.FileInfo): boolean {
+  return isDescriptor(path) || (!existing.isFile && !existing.isSymlink);
 }
 
 /** Lets `produce` write the target. If anything fails, the target stays as it was. */
@@ -56,14 +107,16 @@ export async function writeTarget<T>(
   produce: (output: Output) => Promise<T>,
 ): Promise<T> {
   const existing = checkTarget(target);
-  if (existing && !existing.isFile && !existing.isSymlink) {
-    using device = await Deno.open(target.path, { write: true });
-    const result = await produce(streamOutput(device));
-    if (existing.isBlockDevice) await device.sync();
+  if (existing && isStream(target.path, existing)) {
+    // Linux opens a descriptor's file afresh, at its start, which would undo a `3>>log`.
+    const access = { write: true, append: existing.isFile };
+    using device = await openUnlessAborted(target.path, access, target.signal);
+    const result = await produce(streamOutput(device, target.signal));
+    if (existing.isBlockDevice) await sync(device);
     return result;
   }
   // A link keeps pointing at the file, and a replaced file becomes no more readable than it was.
-  const final = existing?.isFile ? Deno.realPathSync(target.path) : target.path;
+  const final = existing?.isFile && !target.derived ? Deno.realPathSync(target.path) : target.path;
   const mode = target.secret ? 0o600 : (existing?.mode ?? 0o666) & 0o666 | 0o600;
   const path = join(folderOf(final), `.pqseal-${toHex(randomBytes(8))}.tmp`);
   const file = create(path, mode, final);
@@ -71,11 +124,12 @@ export async function writeTarget<T>(
   try {
     let result: T;
     try {
-      result = await produce({ ...streamOutput(file), staged: { path, file } });
-      await file.sync();
+      result = await produce({ ...streamOutput(file, target.signal), staged: { path, file } });
+      await sync(file);
     } finally {
       file.close();
     }
+    target.signal?.throwIfAborted();
     // A guarded file may have appeared, or been read as a key or passphrase, in the meantime.
     checkTarget(target);
     if (target.force) Deno.renameSync(path, final);
@@ -135,6 +189,15 @@ function publishNew(path: string, final: string): void {
     // FAT and some network file systems have no hard links, and leave only this small race.
     if (statOf(final, false)) throw exists(final);
     Deno.renameSync(path, final);
+  }
+}
+
+/** Some file systems, such as SMB from macOS, have no full sync. Any other failure is lost data. */
+async function sync(file: Deno.FsFile): Promise<void> {
+  try {
+    await file.sync();
+  } catch (error) {
+    if (!isUnsupported(error)) throw error;
   }
 }
 

@@ -1,8 +1,12 @@
 // The little that we do with paths. node:path would load all of Deno's Node layer at every start.
 
+import { PqsealError } from "../../formats/error.ts";
+import { hasErrno } from "./errno.ts";
+
 const WINDOWS = Deno.build.os === "windows";
 const LAST_PART = WINDOWS ? /[^\\/:]*[\\/]*$/ : /[^/]*\/*$/;
 const TRAILING = WINDOWS ? /[\\/]+$/ : /\/+$/;
+const IN_DESCRIPTORS = /^\/(?:dev|proc\/[^/]+)\/fd\/([^/]+)$/;
 
 export function join(folder: string, ...names: string[]): string {
   return [folder.replace(TRAILING, ""), ...names].join(WINDOWS ? "\\" : "/");
@@ -21,12 +25,49 @@ export function namesFolder(path: string): boolean {
   return TRAILING.test(path) || /^\.\.?$/.test(baseName(path));
 }
 
+/** Whether `path` stands for a file that the process already has open, as `/dev/fd/3` does. */
+export function isDescriptor(path: string): boolean {
+  return path === "/dev/stderr" || /^\d+$/.test(IN_DESCRIPTORS.exec(path)?.[1] ?? "");
+}
+
+/** Whether `path` is one such as `/dev/fd/63.pub`, where no file can ever be. */
+export function isBesideDescriptor(path: string): boolean {
+  return IN_DESCRIPTORS.test(path) && !isDescriptor(path);
+}
+
+/** Expands a leading `~`, which shells leave alone in quotes and after `--flag=`. */
+export function expandHome(path: string): string {
+  if (!(WINDOWS ? /^~([\\/]|$)/ : /^~(\/|$)/).test(path)) return path;
+  const home = Deno.env.get(WINDOWS ? "USERPROFILE" : "HOME");
+  if (home) return join(home, path.slice(2));
+  throw new PqsealError(
+    "unsupported",
+    `there is no home folder for the ~ of ${path}; give the full path`,
+  );
+}
+
+/**
+ * Refuses a name with a lone surrogate, which is how bytes that are not UTF-8 are marked. Deno would
+ * put U+FFFD in its place, and so use another file.
+ */
+export function checkName(path: string): void {
+  if (!path.isWellFormed()) throw notUtf8();
+}
+
+export function notUtf8(): PqsealError {
+  return new PqsealError(
+    "unsupported",
+    "its name is not UTF-8, so Deno cannot open it; rename it, or use standard input",
+  );
+}
+
 /** What is at `path`, following links unless told not to, or `undefined` if nothing is. */
 export function statOf(path: string, follow = true): Deno.FileInfo | undefined {
+  if (isBesideDescriptor(path) || !path.isWellFormed()) return undefined;
   try {
     return follow ? Deno.statSync(path) : Deno.lstatSync(path);
   } catch (error) {
-    if (isMissing(error)) return undefined;
+    if (isMissing(error) || hasErrno(error, "ENAMETOOLONG")) return undefined;
     throw error;
   }
 }
@@ -71,10 +112,31 @@ export function identityAt(path: string): string | undefined {
   }
 }
 
-/** The same for every path and link to one file. */
+/** What tells one file from another, in Deno's `FileInfo` and in Node's `Stats` alike. */
+export type Traits = Pick<Deno.FileInfo, "dev" | "ino" | "size" | "mtime" | "ctime">;
+
+/** Lasts while the file is written to. It is the same for every path, where inodes are exact. */
 export function identityOf(path: string, info: Deno.FileInfo): string {
-  // Some file systems have no inode numbers, and on others they are too large to be exact.
-  return info.ino && Number.isSafeInteger(info.ino)
+  if (hasExactInode(info)) return markOf(info);
+  try {
+    return Deno.realPathSync(path);
+  } catch {
+    // A pipe has no real path.
+    return path;
+  }
+}
+
+/**
+ * The same for every path, hard link and descriptor of one file, at one moment. Without an exact
+ * inode number, files of the same size and times count as one, which errs on the side of a guard.
+ */
+export function markOf(info: Traits): string {
+  return hasExactInode(info)
     ? `${info.dev}:${info.ino}`
-    : Deno.realPathSync(path);
+    : [info.dev, info.size, info.mtime?.getTime(), info.ctime?.getTime()].join(":");
+}
+
+/** Some shares have no inode numbers, and NTFS's are too large for a JavaScript number. */
+function hasExactInode({ ino }: Traits): boolean {
+  return Number.isSafeInteger(ino) && ino! > 0;
 }

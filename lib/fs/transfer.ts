@@ -6,7 +6,15 @@ import { beginOpening, plaintextOf } from "../decrypt.ts";
 import { beginSealing, sealedFile } from "../encrypt.ts";
 import { openRanges, type RandomAccess } from "../range.ts";
 import type { Decrypted, DecryptOptions, EncryptOptions } from "../schemes/options.ts";
-import { changed, checkUnchanged, type Input, readAt, type RegularFile } from "./input.ts";
+import {
+  changed,
+  checkUnchanged,
+  type Input,
+  readAt,
+  type RegularFile,
+  thenCheckUnchanged,
+  unchanging,
+} from "./input.ts";
 import { type Output, writeAt } from "./output.ts";
 import { BYTES_PER_THREAD, checkJobs, runParallel, type WorkOptions } from "./parallel.ts";
 import { withSpool } from "./spool.ts";
@@ -26,7 +34,10 @@ export function encryptTo(
 ): Promise<void> {
   return withSpool(async (hold) => {
     const file = largeFile(input, options);
-    const plaintext = new ByteReader(uncut(input), input.reader.size);
+    // A log may grow while it is only encrypted.
+    const plaintext = options.signer
+      ? unchanging(input)
+      : new ByteReader(uncut(input), input.reader.size);
     const sealing = await beginSealing(plaintext, options, hold);
     if (sealing.file || !file || !output.staged) {
       return await output.write(sealedFile(plaintext, sealing));
@@ -66,7 +77,8 @@ export function convertTo(
 ): Promise<Decrypted> {
   return withSpool(async (hold) => {
     const opened = await beginOpening(input.reader, opening, hold);
-    const plaintext = new ByteReader(plaintextOf(opened, output.staged ? undefined : hold));
+    const source = plaintextOf(opened, output.staged ? undefined : hold);
+    const plaintext = new ByteReader(thenCheckUnchanged(source, input.regular));
     const sealing = await beginSealing(plaintext, sealingFor(opened.result), hold);
     await output.write(sealedFile(plaintext, sealing));
     // The output may be about to replace the input.
