@@ -6,8 +6,11 @@ import { fileURLToPath } from "node:url";
 export const ROOT = fileURLToPath(new URL("..", import.meta.url));
 export const WINDOWS = Deno.build.os === "windows";
 
-/** All that the command may do. With `--no-prompt`, Deno never offers it more. */
-export const PERMISSIONS = ["--no-prompt", "--allow-read", "--allow-write", "--allow-env"];
+/**
+ * What the command starts with. It gives up most of that at once (lib/cli/permissions.ts), and with
+ * `--no-prompt` Deno never offers it back.
+ */
+export const PERMISSIONS = ["--no-prompt", "--allow-all"];
 
 /** No import names it, so whatever packages the command must add it. */
 export const WORKER = "lib/fs/worker.ts";

@@ -1,17 +1,24 @@
 import { quote } from "../../formats/text.ts";
 import { Args, parseOwnFlags, suggestion } from "./args.ts";
+import { markUndecodable } from "./encoding.ts";
 import { UsageError } from "./failure.ts";
 import { print } from "./io.ts";
 import { beQuiet, complain, writeError } from "./messages.ts";
+import { dropPermissions } from "./permissions.ts";
+import { listenForSignals } from "./signals.ts";
+import { noteStandardOutput } from "./streams.ts";
 import { type Command, COMMANDS, flagsOf } from "./table.ts";
-import { interrupt } from "./terminal.ts";
 
 /** A test holds this equal to the version in deno.json. */
 const VERSION = "0.1.0";
 
 /** Runs a command line, and gives its exit status. */
-export async function main(words: readonly string[]): Promise<number> {
+export async function main(typed: readonly string[]): Promise<number> {
+  // These three look into /proc or /dev, which Deno closes once any permission is given up.
   listenForSignals();
+  noteStandardOutput();
+  const words = markUndecodable(typed);
+  dropPermissions(words);
   try {
     return await runCommand(words) ?? 0;
   } catch (error) {
@@ -58,6 +65,8 @@ async function withoutCommand(words: readonly string[]): Promise<number> {
     writeError(`${lines.join("\n")}\n`);
     return 2;
   }
+  const meant = (await import("./habits.ts")).translateHabit(words);
+  if (meant) throw new UsageError(`a command comes first; try: ${meant}`);
   const names = COMMANDS.map(({ name }) => name);
   const typed = group ? `${group} ${word}` : word;
   const hint = suggestion(typed, [...names.map((name) => name.split(" ")[0]), ...names]) ||
@@ -75,14 +84,4 @@ function checkOperands({ name, operands: usage = "" }: Command, given: readonly 
       `${name} takes ${most ? "one argument" : "no argument"}, and got ${given.length}`,
     );
   }
-}
-
-function listenForSignals(): void {
-  const windows = Deno.build.os === "windows";
-  const signals: Deno.Signal[] = windows
-    ? ["SIGINT", "SIGBREAK"]
-    : ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT"];
-  for (const signal of signals) Deno.addSignalListener(signal, interrupt);
-  // Past a file size limit, the write then fails instead of the process dying.
-  if (!windows) Deno.addSignalListener("SIGXFSZ", () => {});
 }

@@ -8,19 +8,17 @@ import { writeError } from "./messages.ts";
 
 const CTRL_C = 0x03, CTRL_D = 0x04, CTRL_U = 0x15, ERASE = [0x08, 0x7f], ENTER = [0x0a, 0x0d];
 
+const WINDOWS = Deno.build.os === "windows";
+
 let terminal: Deno.FsFile | null | undefined;
 let hidden = false;
 
-/** Whether there is a person to ask, who would also see the question. */
+/** Whether there is a terminal to ask on, whatever the standard streams were redirected to. */
 export function canAsk(): boolean {
   if (terminal !== undefined) return terminal !== null;
   try {
-    const seen = Deno.stderr.isTerminal() || Deno.stdout.isTerminal();
-    const windows = Deno.build.os === "windows";
     // Windows changes a console's mode only through a handle that can also write.
-    terminal = seen
-      ? Deno.openSync(windows ? "CONIN$" : "/dev/tty", { read: true, write: windows })
-      : null;
+    terminal = Deno.openSync(WINDOWS ? "CONIN$" : "/dev/tty", { read: true, write: WINDOWS });
   } catch {
     terminal = null;
   }
@@ -43,7 +41,9 @@ function restoreTerminal(): void {
 function show(text: string): void {
   if (Deno.stderr.isTerminal()) return writeError(text);
   try {
-    for (let rest = utf8(text); rest.length > 0;) rest = rest.subarray(Deno.stdout.writeSync(rest));
+    // A handle of its own, since a read may be waiting on the other.
+    using screen = Deno.openSync(WINDOWS ? "CONOUT$" : "/dev/tty", { write: true });
+    for (let rest = utf8(text); rest.length > 0;) rest = rest.subarray(screen.writeSync(rest));
   } catch {
     // The terminal has hung up.
   }

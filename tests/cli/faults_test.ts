@@ -34,7 +34,8 @@ async function killed(s: Session, signal: Deno.Signal) {
   return result;
 }
 
-for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) {
+const SIGNALS = ["INT", "TERM", "HUP", "QUIT", "ALRM", "USR1", "USR2", "XCPU", "ABRT", "PROF"];
+for (const signal of SIGNALS.map((name) => `SIG${name}`)) {
   unixTest(`${signal} leaves the old file, and nothing else`, async () => {
     using s = sessionWith({ out: "old" });
     const { code, stderr } = await killed(s, signal);

@@ -46,11 +46,11 @@ Deno.test("key generate does not wait on a pipe that stays open", async () => {
   assert.match(new TextDecoder().decode(stderr), /no terminal.*--no-passphrase/);
 });
 
-test("no question is asked where it would not be seen", async () => {
+test("the terminal is asked wherever the three streams lead", async () => {
   using s = await twoKeys();
-  assert.equal((await shell(s, "pqseal key generate >log 2>&1")).code, 1);
-  assert.match(s.text("log"), /no terminal/);
-  assert.equal((await shell(s, "pqseal decrypt a.pqs 2>log", [["Bob", "blue hén"]])).code, 0);
+  const { code } = await shell(s, "pqseal decrypt <a.pqs >a 2>log", [["Bob", "blue hén"]]);
+  assert.deepEqual([code, s.text("a")], [0, "a letter"]);
+  assert.doesNotMatch(s.text("log"), /Passphrase/);
 });
 
 test("only the hinted key's passphrase is asked, again if wrong, while data is piped", async () => {

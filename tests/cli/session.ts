@@ -21,6 +21,9 @@ export const PQSEAL = [
   inProject("cli.ts"),
 ];
 
+/** The command as it is installed: it starts with every permission. */
+const INSTALLED = [...PQSEAL.slice(0, 4), "--allow-all", ...PQSEAL.slice(7)];
+
 /** Where Deno keeps its packages, which it would look for under the changed HOME. */
 const DENO_DIR = Deno.env.get("DENO_DIR") ?? JSON.parse(
   text(new Deno.Command(Deno.execPath(), { args: ["info", "--json"] }).outputSync().stdout),
@@ -88,6 +91,8 @@ export class Session {
       args: [...PQSEAL.slice(1), ...wordsOf(line)],
       cwd: this.folder,
       env: { ...this.env, ...env },
+      // Without a session of its own, it would ask on the terminal that the tests are run from.
+      detached: true,
       stdin: "piped",
       stdout: "piped",
       stderr: "piped",
@@ -123,12 +128,13 @@ export class Session {
     return result;
   }
 
-  /** Starts a line of `sh`, in which `pqseal` is the command and `$PQSEAL` is there for `eval exec`. */
+  /** Starts a line of `sh`, in which `pqseal` is the command. `$PQSEAL` and `$INSTALLED` are for `eval`. */
   spawnShell(line: string) {
     return new Deno.Command("sh", {
       args: ["-c", `pqseal() { ${quote(...PQSEAL)} "$@"; }; ${line}`],
       cwd: this.folder,
-      env: { ...this.env, PQSEAL: quote(...PQSEAL) },
+      env: { ...this.env, PQSEAL: quote(...PQSEAL), INSTALLED: quote(...INSTALLED) },
+      detached: true,
       stdin: "null",
       stdout: "piped",
       stderr: "piped",

@@ -26,7 +26,7 @@ function pathsIn(entries, prefix = ""): string[] {
 
 testUnless(
   Deno.build.os !== "linux" && "the stand-in for the runtime stub is only known to work on Linux",
-  "compile embeds the worker and every format, no test dependency, and three permissions",
+  "compile embeds the worker and every format, no test dependency, and every permission",
   () =>
     inTemporaryFolder(async (folder) => {
       const output = join(folder, "stand-in");
@@ -44,9 +44,9 @@ testUnless(
       assert.deepEqual(paths.filter((path) => !wanted.test(path)), []);
 
       const permissions = jsonAt(text, text.lastIndexOf('{"allow_env":'));
-      // Deno fills in allow_import itself, and a binary fetches no module.
-      const granted = Object.keys(permissions).filter((name) => permissions[name]);
-      assert.deepEqual(granted, ["allow_env", "allow_read", "allow_write", "allow_import"]);
+      for (const name of ["env", "read", "write", "net", "run", "ffi", "sys"]) {
+        assert.deepEqual(permissions[`allow_${name}`], [], name);
+      }
     }),
 );
 

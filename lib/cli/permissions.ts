@@ -1,0 +1,69 @@
+// Gives up the permissions that a run does not need, before it reads anything from a stranger.
+//
+// The installed command starts with all of them, because Deno opens /dev/shm, /proc, Windows shares
+// and the like to no other program, and closes them again once any one permission is given up.
+
+import { expandHome, folderOf, isDescriptor, statOf } from "../fs/paths.ts";
+import { defaultHome } from "../keyring/home.ts";
+
+const WINDOWS = Deno.build.os === "windows";
+const UNNEEDED = ["net", "run", "ffi", "sys"] as const;
+
+const RESTRICTED = WINDOWS ? /^[\\/]{2}(?![?.][\\/][a-z]:[\\/])/i : /^\/(dev|proc|sys)(\/|$)/;
+/** Deno opens these to anyone, or else pqseal takes them as `-`. */
+const UNRESTRICTED = /^\/dev\/(null|zero|u?random|tty|stdin|stdout)$/;
+
+/** Leaves read, write and env, unless the run needs a path that takes every permission. */
+export function dropPermissions(words: readonly string[]): void {
+  const hasAll = UNNEEDED.every((name) => Deno.permissions.querySync({ name }).state === "granted");
+  if (hasAll && needsEveryPermission(words)) return;
+  for (const name of UNNEEDED) Deno.permissions.revokeSync({ name });
+  // A program that is run from a registry fetches its worker from there.
+  if (import.meta.url.startsWith("file:")) Deno.permissions.revokeSync({ name: "import" });
+}
+
+/** It goes by the words alone, so that it holds for sare-cli's and qcrypto's syntax too. */
+export function needsEveryPermission(words: readonly string[]): boolean {
+  const places = [
+    () => defaultHome(),
+    () => Deno.env.get(WINDOWS ? "TEMP" : "TMPDIR"),
+    () => words.includes("qcrypto") ? "~/.qcrypto" : undefined,
+    ...words.flatMap(pathsIn).map((path) => () => path),
+  ];
+  return places.some((place) => {
+    try {
+      const path = place();
+      return path !== undefined && isRestricted(expandHome(path));
+    } catch {
+      // Whatever uses this path will say what is wrong with it.
+      return false;
+    }
+  });
+}
+
+/** The word itself, or what may be the value in `--out-dir=DIR` or `-foFILE`. */
+function pathsIn(word: string): string[] {
+  if (word.startsWith("--")) return word.includes("=") ? [word.slice(word.indexOf("=") + 1)] : [];
+  const letters = /^-([a-z]{1,8})/i.exec(word)?.[1] ?? "";
+  return [word, ...[...letters].map((_, i) => word.slice(i + 2))];
+}
+
+function isRestricted(path: string): boolean {
+  if (UNRESTRICTED.test(path)) return false;
+  // The pipes of `<(command)` are open to anyone too.
+  if (isDescriptor(path) && /\d\d$/.test(path) && statOf(path)?.isFifo) return false;
+  if (RESTRICTED.test(path)) return true;
+  const real = resolved(path);
+  return RESTRICTED.test(real) && !UNRESTRICTED.test(real);
+}
+
+/** Where `path` leads. For one that does not exist yet, the nearest folder that does. */
+function resolved(path: string): string {
+  try {
+    return Deno.realPathSync(path);
+  } catch (error) {
+    const folder = folderOf(path);
+    if (folder === path) throw error;
+    return resolved(folder);
+  }
+}
