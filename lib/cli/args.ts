@@ -2,7 +2,7 @@
 
 import { KIB } from "../../formats/bytes.ts";
 import { quote } from "../../formats/text.ts";
-import { throughLinks } from "../fs/paths.ts";
+import { expandHome, statOf, throughLinks } from "../fs/paths.ts";
 import { UsageError } from "./failure.ts";
 import { type Flag, type FlagName, FLAGS } from "./flags.ts";
 
@@ -68,10 +68,11 @@ export function parseFlags<Name extends string>(
     if (!flag.value && attached !== undefined) throw new UsageError(`${written} takes no value`);
     let value = flag.value ? attached ?? queue.pop() : "";
     if (value === undefined) throw new UsageError(`${written} needs a value: ${flag.value}`);
+    checkText(written, value);
     if (MAY_BE_PATH.test(flag.value ?? "")) {
       // An unset shell variable gives this, and joined to a name it would mean the root folder.
       if (value === "") throw new UsageError(`${written} needs a value, and got an empty one`);
-      value = throughLinks(value);
+      value = pathOf(value, flag.value === "DIR");
     }
     const earlier = values.get(name) ?? [];
     if (flag.value && !flag.repeats && earlier.length > 0) {
@@ -93,7 +94,26 @@ export function parseFlags<Name extends string>(
       }
     } else operands.push(word);
   }
-  return new Args(operands.concat(queue.reverse()).map(throughLinks), values);
+  return new Args(operands.concat(queue.reverse()).map(operandOf), values);
+}
+
+/** Refuses a value that `markUndecodable` marked. It is not repeated: it may be a passphrase. */
+export function checkText(flag: string, value: string): void {
+  if (value.isWellFormed()) return;
+  throw new UsageError(
+    `the value of ${flag} is not UTF-8, and Deno would change it; ` +
+      "give one that is, or reach such a file with < or >",
+  );
+}
+
+/** The path that a flag's value means. A bare `~` is the home folder only where a folder is wanted. */
+export function pathOf(value: string, isFolder = false): string {
+  return throughLinks(value === "~" && !isFolder ? value : expandHome(value));
+}
+
+/** A glob can give a path inside a folder that really is called `~`. */
+function operandOf(word: string): string {
+  return word.startsWith("~") && statOf(word, false) ? throughLinks(word) : pathOf(word);
 }
 
 export function parseOwnFlags(words: readonly string[], names: readonly FlagName[]): Args {

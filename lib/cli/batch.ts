@@ -3,12 +3,13 @@
 import { findMessage } from "../detect.ts";
 import type { Input, Watch } from "../fs/input.ts";
 import type { Output } from "../fs/output.ts";
-import { identityAt, identityOf, statOf } from "../fs/paths.ts";
+import { checkName, identityAt, identityOf, statOf } from "../fs/paths.ts";
 import type { Args } from "./args.ts";
 import { doing, Failure, UsageError } from "./failure.ts";
 import { protect } from "./guard.ts";
 import {
   checkDestination,
+  checkInput,
   type Destination,
   inputName,
   isStandard,
@@ -16,8 +17,9 @@ import {
   withInput,
   withOutput,
 } from "./io.ts";
-import { complain, say } from "./messages.ts";
+import { complain, hint, say } from "./messages.ts";
 import { progressBar } from "./progress.ts";
+import { outputIsCaught } from "./streams.ts";
 import type { Task, Work } from "./tasks.ts";
 
 export interface Step<T> {
@@ -36,19 +38,20 @@ export interface Step<T> {
 export async function runBatch<T>(args: Args, work: Work, step: Step<T>): Promise<number> {
   const { tasks, skipped } = work;
   const files = tasks.map(({ input }) => regularFile(input));
-  for (const [i, { input }] of tasks.entries()) {
-    const identity = files[i]?.identity ?? (isStandard(input) ? undefined : identityAt(input));
-    if (identity) protect(identity, "the input");
-  }
+  for (const { input } of tasks) if (!isStandard(input)) protect(input, "the input");
   const toTerminal = tasks.some(({ output }) => output === "-") && Deno.stdout.isTerminal();
   const total = files.reduce((sum, file) => sum + (file?.size ?? NaN), 0);
   const progress = toTerminal ? () => {} : progressBar(total || undefined);
   const mayReplace = step.inPlace && (args.has("output") || args.has("out-dir"));
+  const derived = !args.has("output");
   const written = new Set<string>();
   let before = 0, failed = 0;
 
   async function destinationOf(task: Task, identity?: string): Promise<Destination> {
     if (task.problem) throw task.problem;
+    checkName(task.input);
+    // A file that was found in a folder may be the log of this very run.
+    if (!task.folders) checkInput(task.input);
     if (!isStandard(task.input) && statOf(task.input)?.isDirectory) {
       throw new Failure("it is a folder; use --recursive, or pack it with tar first");
     }
@@ -66,7 +69,7 @@ export async function runBatch<T>(args: Args, work: Work, step: Step<T>): Promis
       );
     }
     const replaces = mayReplace ? identity : undefined;
-    return { ...step.destination, path: task.output, force: args.has("force"), replaces };
+    return { ...step.destination, path: task.output, force: args.has("force"), derived, replaces };
   }
 
   async function run(task: Task, identity?: string): Promise<void> {
@@ -74,9 +77,6 @@ export async function runBatch<T>(args: Args, work: Work, step: Step<T>): Promis
     const watch = { onProgress: (done: number) => progress(before + done) };
     const destination = await destinationOf(task, identity);
     makeFolders(task.folders ?? [], step.destination.secret);
-    if (task.folders && statOf(destination.path, false)?.isSymlink) {
-      throw new Failure(`the output ${destination.path} is a link, which is not followed`);
-    }
     if (written.has(regularFile(destination.path)?.identity ?? "")) {
       throw new Failure(`another input's output is also called ${destination.path}`);
     }
@@ -93,6 +93,7 @@ export async function runBatch<T>(args: Args, work: Work, step: Step<T>): Promis
   const failing = ({ input }: Task): string => `cannot ${step.verb} ${inputName(input)}`;
   if (tasks.length === 1) {
     await doing(failing(tasks[0]), async () => {
+      checkName(tasks[0].input);
       if (!isStandard(tasks[0].input)) Deno.statSync(tasks[0].input);
       checkDestination(await destinationOf(tasks[0], files[0]?.identity));
     });
@@ -119,7 +120,17 @@ export async function runBatch<T>(args: Args, work: Work, step: Step<T>): Promis
     if (failed > 0) complain(new Failure(summary));
     else say(summary);
   }
+  if (failed === 0) hintAtStandardOutput(args, tasks);
   return failed > 0 ? 1 : 0;
+}
+
+/** `decrypt f.pqs | tar x` writes the file f, and gives tar nothing. */
+function hintAtStandardOutput(args: Args, [task, ...others]: readonly Task[]): void {
+  const chosen = (["output", "out-dir", "recursive", "quiet"] as const).some((name) =>
+    args.has(name)
+  );
+  if (chosen || others.length > 0 || isStandard(task?.output) || !outputIsCaught()) return;
+  hint(`nothing went to standard output; -c sends the result there instead of to ${task.output}`);
 }
 
 /** Whatever keeps a file from being looked at here is reported when it is opened. */

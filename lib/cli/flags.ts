@@ -50,6 +50,7 @@ const flags = {
     help: "Only the bytes from START up to but not including END; either may be left out",
   },
   "output": { short: "o", value: "OUT", help: "Write here; - is standard output" },
+  "stdout": { short: "c", help: "Write to standard output, as -o - does" },
   "out-dir": { value: "DIR", help: "Write the outputs into this folder" },
   "recursive": { help: "Take every file in the folders named, following no link" },
   "force": { short: "f", help: "Replace what already exists" },

@@ -8,9 +8,14 @@ import { readDocument } from "../detect.ts";
 import { type Input, openInput, standardInput, type Watch } from "../fs/input.ts";
 import { checkTarget, type Output, streamOutput, type Target, writeTarget } from "../fs/output.ts";
 import type { WorkOptions } from "../fs/parallel.ts";
-import { identityAt } from "../fs/paths.ts";
 import { Failure, UsageError } from "./failure.ts";
-import { guardOutput, protect, protectStandardInput, standardOutputRole } from "./guard.ts";
+import {
+  guardOutput,
+  protect,
+  protectStandardInput,
+  refuseEmptied,
+  standardOutputRole,
+} from "./guard.ts";
 import { say } from "./messages.ts";
 
 /** Where and how to write. */
@@ -19,8 +24,6 @@ export interface Destination extends Omit<Target, "guard"> {
   readonly content?: "binary" | "unknown";
   /** The identity of the one protected file that this output may replace. */
   readonly replaces?: string;
-  /** Lets `force` replace a secret key, as making a key in its place does. */
-  readonly isKey?: boolean;
 }
 
 let standardInputUse: string | undefined;
@@ -55,12 +58,16 @@ export async function withInput<T>(
     ? await takeStandardInput(role, watch)
     : await openInput(path, watch);
   try {
-    const identity = isStandard(path) ? undefined : input.regular?.identity ?? identityAt(path);
-    if (identity) protect(identity, role);
+    if (!isStandard(path)) protect(path, role, input.regular?.info);
     return await use(input);
   } finally {
     input.close();
   }
+}
+
+/** Refuses a named input that is also where standard output was sent. */
+export function checkInput(path?: string): void {
+  if (!isStandard(path)) refuseEmptied(path);
 }
 
 /** All of a file that is small by nature. It is read once, so it may be a pipe. */
@@ -109,10 +116,10 @@ export function printJson(value: unknown): Promise<void> {
 }
 
 function guarded(destination: Destination): Target {
-  const { path, replaces, isKey } = destination;
   return {
     ...destination,
-    guard: (identity) => identity === replaces ? undefined : guardOutput(path, identity, isKey),
+    guard: (identity, info) =>
+      identity === destination.replaces ? undefined : guardOutput(destination, identity, info),
   };
 }
 

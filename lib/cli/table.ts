@@ -19,7 +19,7 @@ export interface Command {
 
 const OUTPUT = ["output", "force"] as const;
 const UNLOCK = ["passphrase-file", "max-work-factor"] as const;
-const MANY = [...OUTPUT, "out-dir", "recursive"] as const;
+const MANY = [...OUTPUT, "stdout", "out-dir", "recursive"] as const;
 const SEAL = [
   "recipient",
   "recipients-file",
@@ -79,7 +79,7 @@ export const COMMANDS: readonly Command[] = [
     name: "verify",
     operands: "[FILE]",
     summary: "Check that someone in the keyring, or from --from, signed a file",
-    flags: ["sig", "from", "json", ...OUTPUT, "jobs"],
+    flags: ["sig", "from", "json", ...OUTPUT, "stdout", "jobs"],
     examples: ["verify notes.txt", "verify notes.txt --sig notes.txt.sig --from alice --json"],
     load: async () => (await import("./commands/verify.ts")).verify,
   },

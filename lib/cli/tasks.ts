@@ -1,11 +1,12 @@
 // Pairs each input of encrypt, decrypt or convert with its output.
 
-import { baseName, identityOf, join, statOf } from "../fs/paths.ts";
+import { baseName, identityOf, join, notUtf8, statOf } from "../fs/paths.ts";
 import { FORMATS } from "../schemes/table.ts";
 import type { Args } from "./args.ts";
 import { UsageError } from "./failure.ts";
 import { claimStandardInput, isStandard } from "./io.ts";
 import { warn } from "./messages.ts";
+import { defaultSignals } from "./signals.ts";
 
 export interface Task {
   readonly input: string;
@@ -51,10 +52,13 @@ export function claimInput({ operands }: Args): void {
 
 export function planWork(args: Args, naming: Naming): Work {
   args.exclude("output", "out-dir", "recursive");
+  args.exclude("stdout", "output", "out-dir", "recursive");
   const inputs = args.operands.length > 0 ? [...new Set(args.operands)] : ["-"];
-  const output = args.one("output"), outDir = args.one("out-dir");
+  const output = args.has("stdout") ? "-" : args.one("output"), outDir = args.one("out-dir");
   if (inputs.length > 1 && output !== undefined) {
-    throw new UsageError("-o names one output; use --out-dir for several files");
+    throw new UsageError(
+      `${args.has("stdout") ? "-c" : "-o"} names one output; use --out-dir for several files`,
+    );
   }
   if (inputs.some(isStandard)) {
     if (inputs.length > 1 || outDir !== undefined || args.has("recursive")) {
@@ -76,8 +80,17 @@ export function planWork(args: Args, naming: Naming): Work {
       return void tasks.push({ input: folder, problem });
     }
     if (entries.length === 0 && mirror !== undefined) emptyFolders.push(folders);
-    for (const { name, isFile, isDirectory, isSymlink } of entries) {
-      const input = join(folder, name);
+    for (const [i, entry] of entries.entries()) {
+      const { name } = entry, input = join(folder, name);
+      // Deno lists bytes that are not UTF-8 as U+FFFD, a name that at most one file really has.
+      const found = !name.includes("\ufffd")
+        ? entry
+        : name !== entries[i - 1]?.name && statOf(input, false);
+      if (!found) {
+        tasks.push({ input, problem: notUtf8() });
+        continue;
+      }
+      const { isFile, isDirectory, isSymlink } = found;
       if (isDirectory) {
         if (outFolder && outFolder === folderIdentity(input)) continue;
         const inner = mirror === undefined ? undefined : join(mirror, name);
@@ -94,6 +107,8 @@ export function planWork(args: Args, naming: Naming): Work {
     }
   }
 
+  // Listing a large tree takes long, and never lets a signal handler run.
+  using _ = args.has("recursive") ? defaultSignals() : undefined;
   for (const input of inputs) {
     if (args.has("recursive") && folderIdentity(input)) {
       // Several trees in one place would run into each other, so each keeps its own name.

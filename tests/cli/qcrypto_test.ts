@@ -44,6 +44,8 @@ Deno.test("qcrypto: encryption with the default keys", async () => {
   await says(s, "qcrypto decrypt --in out.enc --out back", 0, /^Decrypted → back\n$/);
   assertBytes(s.read("back"), short);
   assertPrivate(s.path("back"));
+  await s.fails("qcrypto gen-key --force", /is a secret key.*--private, or move it away/);
+  Deno.removeSync(`${s.home}/.qcrypto/kem/private.key`);
   await s.ok("qcrypto gen-key --force --alg KYBER768");
   await s.fails("qcrypto decrypt --in out.enc --out back", /another key/);
 });
@@ -95,7 +97,7 @@ Deno.test("qcrypto: nothing is lost to a failure or a slip", async () => {
   }
   await s.fails("qcrypto sign --key mldsa65.key --in short.txt --out short.txt", /never replaced/);
   await s.fails("qcrypto gen-key --public k --private ./k --force", /the same file/);
-  await s.fails("qcrypto gen-key --public no/k --private kyber.key --force", /does not exist/);
+  await s.fails("qcrypto gen-key --public no/k --private k --force", /does not exist/);
   await s.fails("qcrypto gen-key --public kyber.pub --private no/k --force", /does not exist/);
   await s.fails("qcrypto gen-key --public k.pub --private k --pass", /no passphrase on standard/);
   assertBytes(s.read("short.txt"), short);

@@ -3,7 +3,7 @@ import type { ByteReader, Source } from "../../../formats/reader.ts";
 import { dearmored } from "../../armor.ts";
 import type { Args } from "../args.ts";
 import { doing, UsageError } from "../failure.ts";
-import { type Destination, inputName, withInput, withOutput } from "../io.ts";
+import { checkInput, type Destination, inputName, withInput, withOutput } from "../io.ts";
 
 export function armor(args: Args): Promise<void> {
   const label = checked(args.required("label"));
@@ -35,6 +35,7 @@ function filter(
   const path = args.operands.at(0);
   const destination = { ...settings, path: args.one("output") ?? "-", force: args.has("force") };
   return doing(`cannot ${verb} ${inputName(path)}`, () => {
+    checkInput(path);
     return withInput(
       path,
       ({ reader }) => withOutput(destination, (out) => out.write(stage(reader))),

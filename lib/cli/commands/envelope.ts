@@ -19,7 +19,14 @@ import { frame } from "../../schemes/pqc/frame.ts";
 import type { Hold } from "../../stream/hold.ts";
 import type { Args } from "../args.ts";
 import { doing, UsageError } from "../failure.ts";
-import { type Destination, inputName, outputName, withInput, withOutput } from "../io.ts";
+import {
+  checkInput,
+  type Destination,
+  inputName,
+  outputName,
+  withInput,
+  withOutput,
+} from "../io.ts";
 import { say } from "../messages.ts";
 
 /** The format demands an id and an IV even for a payload that was never encrypted. */
@@ -97,6 +104,7 @@ async function transfer(
   const path = args.operands.at(0);
   const destination = { ...settings, path: args.one("output") ?? "-", force: args.has("force") };
   const remark = await doing(`cannot ${verb} ${inputName(path)}`, () => {
+    checkInput(path);
     return withInput(path, (input) => {
       return withOutput(destination, (output) => withSpool((hold) => work(input, output, hold)));
     });

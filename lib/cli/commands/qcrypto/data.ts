@@ -2,13 +2,14 @@
 
 import { hasCode } from "../../../../formats/error.ts";
 import { encodeSignature } from "../../../../formats/qcrypto/files.ts";
-import type { Input } from "../../../fs/input.ts";
+import { type Input, unchanging } from "../../../fs/input.ts";
 import type { Output } from "../../../fs/output.ts";
 import { decryptTo, encryptTo } from "../../../fs/transfer.ts";
 import { readSignature, sign as signData, verify as verifyData } from "../../../sign.ts";
 import { doing } from "../../failure.ts";
 import {
   checkDestination,
+  checkInput,
   type Destination,
   inputName,
   withInput,
@@ -16,6 +17,7 @@ import {
   writeOutput,
 } from "../../io.ts";
 import { progressFor } from "../../progress.ts";
+import { ifSlowKey } from "../../signals.ts";
 import { existing, readOrBare, readPublicKey, readSecretKey, Refusal, shown } from "./files.ts";
 import type { Options } from "./options.ts";
 
@@ -44,9 +46,13 @@ export async function sign(options: Options): Promise<void> {
   const path = existing(options.required("in"), "Input");
   const armor = options.has("armored");
   const to = destinationOf(options, { content: armor ? undefined : "binary" });
-  await onInput("sign", path, async ({ reader }) => {
+  await onInput("sign", path, async (input) => {
     checkDestination(to);
-    await writeOutput(to, await signData(reader, { signer, armor }));
+    const signature = await ifSlowKey(
+      signer.publicKey.suite,
+      () => signData(unchanging(input), { signer, armor }),
+    );
+    await writeOutput(to, signature);
   });
   await options.tell([
     "Signed:",
@@ -87,7 +93,7 @@ export async function verify(options: Options): Promise<number> {
 }
 
 function destinationOf(options: Options, kind: Omit<Destination, "path">): Destination {
-  return { ...kind, path: options.required("out"), force: true };
+  return { ...kind, path: options.required("out"), force: true, namedWith: "--out" };
 }
 
 function transfer(
@@ -101,5 +107,8 @@ function transfer(
 }
 
 function onInput<T>(verb: string, path: string, use: (input: Input) => Promise<T>): Promise<T> {
-  return doing(`cannot ${verb} ${inputName(path)}`, () => withInput(path, use, progressFor(path)));
+  return doing(`cannot ${verb} ${inputName(path)}`, () => {
+    checkInput(path);
+    return withInput(path, use, progressFor(path));
+  });
 }

@@ -5,7 +5,8 @@ import { baseName, folderOf, join, statOf } from "../../../fs/paths.ts";
 import { encodeKey, generateKey } from "../../../schemes/qcrypto/keys.ts";
 import { doing, Failure } from "../../failure.ts";
 import { checkDestination, isStandard, withOutput, writeOutput } from "../../io.ts";
-import { warn } from "../../messages.ts";
+import { hint, warn } from "../../messages.ts";
+import { ifSlowKey } from "../../signals.ts";
 import { defaultFolder, type Purpose, Refusal, shown } from "./files.ts";
 import type { Options } from "./options.ts";
 
@@ -17,13 +18,24 @@ export async function generate(purpose: Purpose, options: Options): Promise<void
   const force = options.has("force"), armored = options.has("armored");
   if (!force) refuseExisting(publicPath, secretPath);
   const common = { force, content: armored ? undefined : "binary" as const };
-  const toPublic = { ...common, path: publicPath };
-  const toSecret = { ...common, path: secretPath, secret: true, isKey: true };
+  const toPublic = {
+    ...common,
+    path: publicPath,
+    derived: !options.one("public"),
+    namedWith: "--public",
+  };
+  const toSecret = {
+    ...common,
+    path: secretPath,
+    secret: true,
+    derived: !options.one("private"),
+    namedWith: "--private",
+  };
   await doing("cannot write the keys", () => [toPublic, toSecret].forEach(checkDestination));
 
   const passphrase = await options.passphrase();
   if (options.has("pass") && !passphrase) warn("the passphrase is empty, so the key has none");
-  const key = await generateKey(algorithm);
+  const key = await ifSlowKey(algorithm, () => generateKey(algorithm));
   const form = armored ? "armored" : "raw";
   const publicFile = await encodeKey(key.publicKey, { form });
   const secretFile = await encodeKey(key, { form, passphrase });
@@ -77,6 +89,9 @@ function refuseExisting(publicPath: string, secretPath: string): void {
   const taken = (path: string): boolean => !isStandard(path) && statOf(path)?.isFile === true;
   if (!taken(publicPath) && !taken(secretPath)) return;
   const state = (path: string): string => `${shown(path)} ${taken(path) ? "(exists)" : ""}`;
+  if (taken(secretPath)) {
+    hint("unlike qcrypto's, this --force keeps a private key; move it away first");
+  }
   throw new Refusal(
     "Refusing to overwrite existing key(s).",
     `  Public key:  ${state(publicPath)}`,

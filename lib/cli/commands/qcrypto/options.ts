@@ -2,7 +2,7 @@
 // last of several counts, and the value of --pass may be left out.
 
 import { quote } from "../../../../formats/text.ts";
-import { Args } from "../../args.ts";
+import { Args, checkText, pathOf } from "../../args.ts";
 import { Failure, UsageError } from "../../failure.ts";
 import type { FlagName } from "../../flags.ts";
 import { isStandard, print } from "../../io.ts";
@@ -76,7 +76,8 @@ export function parseOptions(words: readonly string[], syntax: Syntax): Options 
     if (value === undefined && VALUES[name] && name !== "pass") {
       throw new UsageError(`--${name} needs a value: ${VALUES[name]}`);
     }
-    values.set(name, value === undefined ? [] : [value]);
+    if (value !== undefined) checkText(`--${name}`, value);
+    values.set(name, value === undefined ? [] : [VALUES[name] === "FILE" ? pathOf(value) : value]);
   }
   const options = new Options([], values);
   if (!options.has("help")) syntax.required.forEach((name) => options.required(name));
