@@ -8,15 +8,17 @@ import { dropPermissions } from "./permissions.ts";
 import { listenForSignals } from "./signals.ts";
 import { noteStandardOutput } from "./streams.ts";
 import { type Command, COMMANDS, flagsOf } from "./table.ts";
+import { openScreen } from "./terminal.ts";
 
 /** A test holds this equal to the version in deno.json. */
 const VERSION = "0.1.0";
 
 /** Runs a command line, and gives its exit status. */
 export async function main(typed: readonly string[]): Promise<number> {
-  // These three look into /proc or /dev, which Deno closes once any permission is given up.
+  // These four look into /proc or /dev, which Deno closes once any permission is given up.
   listenForSignals();
   noteStandardOutput();
+  openScreen();
   const words = markUndecodable(typed);
   dropPermissions(words);
   try {

@@ -11,7 +11,7 @@ const UNNEEDED = ["net", "run", "ffi", "sys"] as const;
 
 const RESTRICTED = WINDOWS ? /^[\\/]{2}(?![?.][\\/][a-z]:[\\/])/i : /^\/(dev|proc|sys)(\/|$)/;
 /** Deno opens these to anyone, or else pqseal takes them as `-`. */
-const UNRESTRICTED = /^\/dev\/(null|zero|u?random|tty|stdin|stdout)$/;
+const UNRESTRICTED = /^\/dev\/(null|zero|u?random|stdin|stdout)$/;
 
 /** Leaves read, write and env, unless the run needs a path that takes every permission. */
 export function dropPermissions(words: readonly string[]): void {

@@ -11,14 +11,28 @@ const CTRL_C = 0x03, CTRL_D = 0x04, CTRL_U = 0x15, ERASE = [0x08, 0x7f], ENTER =
 const WINDOWS = Deno.build.os === "windows";
 
 let terminal: Deno.FsFile | null | undefined;
+let screen: Deno.FsFile | undefined;
 let hidden = false;
 
-/** Whether there is a terminal to ask on, whatever the standard streams were redirected to. */
+/** Opens the terminal for writing, which takes every permission and so must come first. */
+export function openScreen(): void {
+  if (Deno.stderr.isTerminal() || Deno.stdout.isTerminal()) return;
+  try {
+    screen = Deno.openSync(WINDOWS ? "CONOUT$" : "/dev/tty", { write: true });
+  } catch {
+    // There is no terminal, or no way to show a question on it.
+  }
+}
+
+/** Whether there is a person to ask, who would also see the question. */
 export function canAsk(): boolean {
   if (terminal !== undefined) return terminal !== null;
   try {
+    const seen = screen || Deno.stderr.isTerminal() || Deno.stdout.isTerminal();
     // Windows changes a console's mode only through a handle that can also write.
-    terminal = Deno.openSync(WINDOWS ? "CONIN$" : "/dev/tty", { read: true, write: WINDOWS });
+    terminal = seen
+      ? Deno.openSync(WINDOWS ? "CONIN$" : "/dev/tty", { read: true, write: WINDOWS })
+      : null;
   } catch {
     terminal = null;
   }
@@ -41,9 +55,8 @@ function restoreTerminal(): void {
 function show(text: string): void {
   if (Deno.stderr.isTerminal()) return writeError(text);
   try {
-    // A handle of its own, since a read may be waiting on the other.
-    using screen = Deno.openSync(WINDOWS ? "CONOUT$" : "/dev/tty", { write: true });
-    for (let rest = utf8(text); rest.length > 0;) rest = rest.subarray(screen.writeSync(rest));
+    const sink = screen ?? Deno.stdout;
+    for (let rest = utf8(text); rest.length > 0;) rest = rest.subarray(sink.writeSync(rest));
   } catch {
     // The terminal has hung up.
   }

@@ -63,9 +63,11 @@ Deno.test("a key is unlocked once, and a passphrase asked once", { ignore: !hasP
 
 Deno.test("one bar covers all the files", { ignore: !hasPty }, async () => {
   using s = sessionWith({ a: new Uint8Array(4 * MIB), b: new Uint8Array(2 * MIB) });
-  // The reader takes a little, so that the work has begun, then holds it up.
-  const slowly = "(head -c 2000000; sleep 0.5; cat) <a.pqs >/dev/null";
-  const line = `mkfifo a.pqs; ${slowly} & ${quote(...PQSEAL)} encrypt a b -r keys/bob.pub`;
+  // The bar is only for work that takes long, so the clock is made to race.
+  s.write("clock.js", "let time = 0; performance.now = () => time += 1000;");
+  const line = `${
+    quote(...PQSEAL.toSpliced(2, 0, "--preload=./clock.js"))
+  } encrypt a b -r keys/bob.pub`;
   const { transcript } = await runInPty(line, { cwd: s.folder, env: s.env });
   assert.deepEqual([...new Set(transcript.match(/% of \d+ MiB/g))], ["% of 6 MiB"]);
 });

@@ -4,7 +4,7 @@ import { encrypt } from "../../mod.ts";
 import { bytes } from "../helpers.ts";
 import { person } from "../identity/people.ts";
 import { CTRL_C, hasPty, quote, runInPty } from "../pty.ts";
-import { PQSEAL, Session } from "./session.ts";
+import { INSTALLED, PQSEAL, Session } from "./session.ts";
 
 const alice = await person("Alice"), bob = await person("Bob");
 const test = (name, fn) => Deno.test({ name, fn, ignore: !hasPty });
@@ -48,9 +48,22 @@ Deno.test("key generate does not wait on a pipe that stays open", async () => {
 
 test("the terminal is asked wherever the three streams lead", async () => {
   using s = await twoKeys();
-  const { code } = await shell(s, "pqseal decrypt <a.pqs >a 2>log", [["Bob", "blue hén"]]);
+  const line = `${quote(...INSTALLED)} decrypt <a.pqs >a 2>log`;
+  const { code } = await runInPty(line, {
+    answers: [["Bob", "blue hén"]],
+    cwd: s.folder,
+    env: s.env,
+  });
   assert.deepEqual([code, s.text("a")], [0, "a letter"]);
   assert.doesNotMatch(s.text("log"), /Passphrase/);
+});
+
+test("no question is asked where it would not be seen", async () => {
+  using s = await twoKeys();
+  // With only three permissions, Deno does not let the command write to the terminal itself.
+  assert.equal((await shell(s, "pqseal key generate >log 2>&1")).code, 1);
+  assert.match(s.text("log"), /no terminal/);
+  assert.equal((await shell(s, "pqseal decrypt a.pqs 2>log", [["Bob", "blue hén"]])).code, 0);
 });
 
 test("only the hinted key's passphrase is asked, again if wrong, while data is piped", async () => {

@@ -22,7 +22,7 @@ export const PQSEAL = [
 ];
 
 /** The command as it is installed: it starts with every permission. */
-const INSTALLED = [...PQSEAL.slice(0, 4), "--allow-all", ...PQSEAL.slice(7)];
+export const INSTALLED = [...PQSEAL.slice(0, 4), "--allow-all", ...PQSEAL.slice(7)];
 
 /** Where Deno keeps its packages, which it would look for under the changed HOME. */
 const DENO_DIR = Deno.env.get("DENO_DIR") ?? JSON.parse(
