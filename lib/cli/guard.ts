@@ -51,8 +51,8 @@ export function guardOutput(
   if (!info.isFile) return undefined;
   if (inKeyring(path)) return "part of the keyring, and is never replaced";
   const key = asSecretKey(path, info.size);
-  return key &&
-    `${key}, and is never replaced; choose another name with ${namedWith}, or move it away first`;
+  const wayOut = `move away the file that already exists, or choose another name with ${namedWith}`;
+  return key && `${key}, and is never replaced; ${wayOut}`;
 }
 
 function protectedAs(file: Traits): string | undefined {

@@ -44,7 +44,7 @@ Deno.test("qcrypto: encryption with the default keys", async () => {
   await says(s, "qcrypto decrypt --in out.enc --out back", 0, /^Decrypted → back\n$/);
   assertBytes(s.read("back"), short);
   assertPrivate(s.path("back"));
-  await s.fails("qcrypto gen-key --force", /is a secret key.*--private, or move it away/);
+  await s.fails("qcrypto gen-key --force", /is a secret key.*move away.*--private/);
   Deno.removeSync(`${s.home}/.qcrypto/kem/private.key`);
   await s.ok("qcrypto gen-key --force --alg KYBER768");
   await s.fails("qcrypto decrypt --in out.enc --out back", /another key/);
