@@ -8,7 +8,13 @@ import { asKnown } from "./known.ts";
 import { checkSigningOptions } from "./misplaced_options.ts";
 import type { EncryptOptions } from "./schemes/options.ts";
 import type { Sealing } from "./schemes/scheme.ts";
-import { type Feature, formatNamed, type FormatRow, schemeOf } from "./schemes/table.ts";
+import {
+  armorLabel,
+  type Feature,
+  formatNamed,
+  type FormatRow,
+  schemeOf,
+} from "./schemes/table.ts";
 import { sealChunks } from "./stream/chunks.ts";
 import { type Hold, holdInMemory } from "./stream/hold.ts";
 import { streamEnds } from "./stream/web.ts";
@@ -143,8 +149,8 @@ export function checkFeature(row: FormatRow, feature: Feature): void {
   throw new PqsealError("unsupported", `${row.name} files ${LACKS[feature]}`);
 }
 
-function messageLabel({ name, signs: { labels } }: FormatRow): string {
-  const label = Object.keys(labels).find((label) => labels[label] === "encrypted file");
+function messageLabel(row: FormatRow): string {
+  const label = armorLabel(row);
   if (label) return label;
-  throw new PqsealError("unsupported", `${name} files have no armored form`);
+  throw new PqsealError("unsupported", `${row.name} files have no armored form`);
 }

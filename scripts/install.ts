@@ -62,7 +62,9 @@ function launcher(home: string): string {
   const line = `${runtime} ${flags.join(" ")} ${program}`;
   return WINDOWS
     ? `@setlocal\r\n@set DENO_NO_UPDATE_CHECK=1\r\n@set DENO_NO_PACKAGE_JSON=1\r\n@${line} %*\r\n`
-    : `#!/bin/sh\nexport DENO_NO_UPDATE_CHECK=1 DENO_NO_PACKAGE_JSON=1\nexec ${line} "$@"\n`;
+    : `#!/bin/sh\nexport DENO_NO_UPDATE_CHECK=1 DENO_NO_PACKAGE_JSON=1\n` +
+      // Deno stops at a home such as /dev/null, where it looks for an .npmrc.
+      `[ -d "$HOME" ] || unset HOME\nexec ${line} "$@"\n`;
 }
 
 function quoted(path: string): string {

@@ -2,8 +2,8 @@
 
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
-import { BYTES_PER_THREAD } from "../lib/fs/parallel.ts";
 import { decryptFile, encryptFile } from "../lib/fs/mod.ts";
+import { BYTES_PER_THREAD } from "../lib/fs/parallel.ts";
 import {
   decrypt,
   DecryptStream,

@@ -12,11 +12,14 @@ const MAY_BE_PATH = /^(FILE|OUT|SIG|DIR|WHO|KEY)$/;
 export class Args<Name extends string = FlagName> {
   readonly operands: readonly string[];
   readonly #values: ReadonlyMap<Name, readonly string[]>;
+  readonly #following: ReadonlyMap<Name, readonly string[]>;
 
   constructor(
     operands: readonly string[],
     values: ReadonlyMap<Name, readonly string[]> = new Map(),
+    following: ReadonlyMap<Name, readonly string[]> = new Map(),
   ) {
+    this.#following = following;
     this.operands = operands;
     this.#values = values;
   }
@@ -27,6 +30,11 @@ export class Args<Name extends string = FlagName> {
 
   all(name: Name): readonly string[] {
     return this.#values.get(name) ?? [];
+  }
+
+  /** The operands that came straight after the flag's value, as a pattern's other matches do. */
+  following(name: Name): readonly string[] {
+    return this.#following.get(name) ?? [];
   }
 
   one(name: Name): string | undefined {
@@ -61,7 +69,8 @@ export function parseFlags<Name extends string>(
   flags: ReadonlyMap<Name, Flag>,
 ): Args<Name> {
   const operands: string[] = [], values = new Map<Name, string[]>();
-  const queue = words.toReversed();
+  const queue = words.toReversed(), following = new Map<Name, string[]>();
+  let afterFlag: string[] = [];
 
   function take(written: string, attached?: string): void {
     const [name, flag] = lookUp(written, flags);
@@ -74,6 +83,7 @@ export function parseFlags<Name extends string>(
       if (value === "") throw new UsageError(`${written} needs a value, and got an empty one`);
       value = pathOf(value, flag.value === "DIR");
     }
+    following.set(name, afterFlag = following.get(name) ?? []);
     const earlier = values.get(name) ?? [];
     if (flag.value && !flag.repeats && earlier.length > 0) {
       throw new UsageError(`${written} was given twice`);
@@ -92,9 +102,12 @@ export function parseFlags<Name extends string>(
         take(`-${word[at]}`, takesValue && word.slice(at + 1) || undefined);
         if (takesValue) break;
       }
-    } else operands.push(word);
+    } else {
+      operands.push(word);
+      afterFlag.push(word);
+    }
   }
-  return new Args(operands.concat(queue.reverse()).map(operandOf), values);
+  return new Args(operands.concat(queue.reverse()).map(operandOf), values, following);
 }
 
 /** Refuses a value that `markUndecodable` marked. It is not repeated: it may be a passphrase. */

@@ -29,7 +29,7 @@ export interface Step<T> {
   readonly inPlace?: boolean;
   /** Runs once, before the first file is read: where one file is named, after its output is checked. */
   prepare?(): Promise<void>;
-  transfer(input: Input, output: Output, watch: Watch, name: string): Promise<T>;
+  transfer(input: Input, output: Output, watch: Watch, name: string, inPlace: boolean): Promise<T>;
   /** `done` is "encrypted a to a.pqs". */
   report(done: string, result: T, name: string): void | Promise<void>;
 }
@@ -80,9 +80,11 @@ export async function runBatch<T>(args: Args, work: Work, step: Step<T>): Promis
     if (written.has(regularFile(destination.path)?.identity ?? "")) {
       throw new Failure(`another input's output is also called ${destination.path}`);
     }
+    const inPlace = identity !== undefined && identity === identityAt(destination.path);
     const result = await withInput(
       task.input,
-      (input) => withOutput(destination, (output) => step.transfer(input, output, watch, name)),
+      (input) =>
+        withOutput(destination, (output) => step.transfer(input, output, watch, name, inPlace)),
       watch,
     );
     const output = tasks.length > 1 && regularFile(destination.path);

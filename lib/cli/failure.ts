@@ -37,7 +37,7 @@ export function explain(error: unknown, context = ""): string {
   if (error instanceof UsageError || error instanceof Failure) return message;
   if (error instanceof Deno.errors.NotCapable) {
     return message.includes("all access")
-      ? `Deno lets only programs with every permission use this path (${message})`
+      ? `Deno lets only programs with every permission use this path; install pqseal, or run it with --allow-all (${message})`
       : `${message}; pqseal needs --allow-read --allow-write --allow-env`;
   }
   // Deno's own message repeats the value, which may be a secret.

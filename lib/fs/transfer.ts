@@ -73,13 +73,13 @@ export function convertTo(
   input: Input,
   output: Output,
   opening: DecryptOptions,
-  sealingFor: (old: Decrypted) => EncryptOptions,
+  sealingFor: (old: Decrypted, armored: boolean) => EncryptOptions,
 ): Promise<Decrypted> {
   return withSpool(async (hold) => {
     const opened = await beginOpening(input.reader, opening, hold);
     const source = plaintextOf(opened, output.staged ? undefined : hold);
     const plaintext = new ByteReader(thenCheckUnchanged(source, input.regular));
-    const sealing = await beginSealing(plaintext, sealingFor(opened.result), hold);
+    const sealing = await beginSealing(plaintext, sealingFor(opened.result, opened.armored), hold);
     await output.write(sealedFile(plaintext, sealing));
     // The output may be about to replace the input.
     if (input.regular) checkUnchanged(input.regular);

@@ -84,7 +84,7 @@ export class MasterKey implements AnySecretKey {
   }
 
   /**
-   * Restores a key from its 24 or 96 words, in any letter case, spacing and numbering. The words do
+   * Restores a key from its 24 or 96 words, whole or cut to four letters, in any letter case, spacing and numbering. The words do
    * not hold the suite: with the wrong one they give another key, so compare the fingerprint.
    */
   static async fromMnemonic(

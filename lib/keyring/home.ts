@@ -1,5 +1,5 @@
 import { PqsealError } from "../../formats/error.ts";
-import { join, statOf } from "../fs/paths.ts";
+import { expandHome, join, statOf } from "../fs/paths.ts";
 
 /**
  * `$PQSEAL_HOME`, else the platform's usual place for a program's data. An account with no home that
@@ -7,7 +7,7 @@ import { join, statOf } from "../fs/paths.ts";
  */
 export function defaultHome(): string | undefined {
   const chosen = Deno.env.get("PQSEAL_HOME");
-  if (chosen) return chosen;
+  if (chosen) return expandHome(chosen);
   if (Deno.build.os === "windows") return under("APPDATA", "pqseal");
   if (Deno.build.os === "darwin") return under("HOME", "Library", "Application Support", "pqseal");
   return under("XDG_DATA_HOME", "pqseal") ?? under("HOME", ".local", "share", "pqseal");

@@ -4,6 +4,7 @@
 import { equal, utf8 } from "../../formats/bytes.ts";
 import { PqsealError } from "../../formats/error.ts";
 import { decodeText } from "../../formats/text.ts";
+import { chmodIfAllowed } from "../fs/mode.ts";
 import { writeWhole } from "../fs/output.ts";
 import { isMissing, join, statOf } from "../fs/paths.ts";
 import { type Entry, isEntry } from "./entry.ts";
@@ -127,7 +128,7 @@ export class Store {
     using lock = Deno.openSync(path, { write: true, create: true, mode: 0o600 });
     // Waiting in the system's call would tie up a thread that the holder may need.
     while (!lock.tryLockSync(true)) await new Promise((resolve) => setTimeout(resolve, 10));
-    if (!statOf(this.indexPath) && Deno.build.os !== "windows") Deno.chmodSync(this.folder, 0o700);
+    if (!statOf(this.indexPath)) chmodIfAllowed(this.folder, 0o700);
     // A killed writer's copy of a secret key would outlive the key's removal or its new passphrase.
     for (const name of this.#namesOn("secret").filter((name) => /^\.pqseal-\w+\.tmp$/.test(name))) {
       Deno.removeSync(join(this.folder, SHELVES.secret[0], name));

@@ -12,8 +12,8 @@ import { sealedSize } from "../stream/plan.ts";
 import type { DecryptOptions, EncryptOptions, InspectOptions } from "./options.ts";
 import { describe } from "./pqc/describe.ts";
 import { frame, unframe } from "./pqc/frame.ts";
-import * as pqseal from "./pqseal/file.ts";
 import type { Findings, Opening, Scheme, Sealing } from "./scheme.ts";
+import * as pqseal from "./pqseal/file.ts";
 
 const CONTENT = utf8("pqseal/1");
 const PASSWORD = 0x0051, ML_KEM_768 = 0x0701, ML_KEM_1024 = 0x0202;

@@ -76,3 +76,8 @@ export function formatNamed(name: string): FormatRow {
 export async function schemeOf(row: FormatRow): Promise<Scheme> {
   return (await row.load()).scheme;
 }
+
+/** The label of the format's armored files, if it has any. */
+export function armorLabel({ signs: { labels } }: FormatRow): string | undefined {
+  return Object.keys(labels).find((label) => labels[label] === "encrypted file");
+}

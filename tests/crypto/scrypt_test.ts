@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { checkCost } from "../../lib/crypto/scrypt.ts";
 import { hasCode } from "../../formats/error.ts";
+import { checkCost } from "../../lib/crypto/scrypt.ts";
 import { refuses } from "../helpers.ts";
 
 const MIB = 2 ** 20, GIB = 2 ** 30;

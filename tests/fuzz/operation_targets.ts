@@ -11,14 +11,13 @@ import { beginOpening, plaintextOf } from "../../lib/decrypt.ts";
 import { findMessage, itemsIn, sniff } from "../../lib/detect.ts";
 import { armor, dearmor, isArmored } from "../../lib/entry/armor.ts";
 import { checkUsable } from "../../lib/identity/trust.ts";
-import { storedSecrets } from "../../lib/keys.ts";
+import { readKeyList, storedSecrets } from "../../lib/keys.ts";
 import { signingKeyOf } from "../../lib/schemes/pqseal/keys.ts";
 import { holdInMemory } from "../../lib/stream/hold.ts";
-import { readKeyList } from "../../lib/keys.ts";
-import * as pqseal from "../../mod.ts";
 import { drain } from "../helpers.ts";
-import * as seeds from "./seeds.ts";
 import { digest, inPieces, readerOf, type Target } from "./target.ts";
+import * as pqseal from "../../mod.ts";
+import * as seeds from "./seeds.ts";
 
 const { ageFiles, pqcFiles, pqsealFiles, qcryptoFiles, sareFiles } = seeds;
 const { standard, high, sare, short, unlock } = seeds;

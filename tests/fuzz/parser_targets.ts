@@ -22,8 +22,8 @@ import { pack, unpack } from "../../lib/entry/pqc.ts";
 import { notesBeside, seedFromWords } from "../../lib/identity/mnemonic.ts";
 import { inspect } from "../../mod.ts";
 import { bytes, text } from "../helpers.ts";
-import * as seeds from "./seeds.ts";
 import { digest, inPieces, readerOf, type Target } from "./target.ts";
+import * as seeds from "./seeds.ts";
 
 const { ageFiles, contents, pqcFiles, pqsealFiles, qcryptoFiles, sareFiles } = seeds;
 

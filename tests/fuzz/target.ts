@@ -1,6 +1,6 @@
-import { hash } from "../../lib/crypto/hash.ts";
 import { toHex } from "../../formats/bytes.ts";
 import { ByteReader } from "../../formats/reader.ts";
+import { hash } from "../../lib/crypto/hash.ts";
 import type { Random } from "./random.ts";
 
 export interface Target {

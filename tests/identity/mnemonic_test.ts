@@ -1,11 +1,11 @@
 import assert from "node:assert/strict";
+import { decodeText } from "../../formats/text.ts";
 import {
   misspellingIn,
   notesBeside,
   seedFromWords,
   wordsFromSeed,
 } from "../../lib/identity/mnemonic.ts";
-import { decodeText } from "../../formats/text.ts";
 import { MasterKey } from "../../mod.ts";
 import { refuses, sample } from "../helpers.ts";
 import { manglings } from "./people.ts";

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { encodeHeader, readHeader } from "../../formats/pqseal/header.ts";
 import { concat } from "../../formats/bytes.ts";
+import { encodeHeader, readHeader } from "../../formats/pqseal/header.ts";
 import { ByteReader } from "../../formats/reader.ts";
 import { decrypt, encrypt, MasterKey } from "../../mod.ts";
 

@@ -1,5 +1,6 @@
 import { convertTo } from "../../fs/transfer.ts";
 import type { EncryptOptions } from "../../schemes/options.ts";
+import { armorLabel } from "../../schemes/table.ts";
 import type { Args } from "../args.ts";
 import { runBatch } from "../batch.ts";
 import { UsageError } from "../failure.ts";
@@ -23,14 +24,15 @@ export async function convert(args: Args): Promise<number> {
   const optionsFor = await planOpening(args, finder);
   let options: EncryptOptions;
   const keepsComments = features.includes("comment");
-  return await runBatch(args, work, {
+  const status = await runBatch(args, work, {
     verb: "convert",
     destination: { content: args.has("armor") ? undefined : "binary" },
     inPlace: true,
     prepare: async () => void (options = await sealer.unlock()),
-    transfer: (input, output, _watch, name) =>
-      convertTo(input, output, optionsFor(name), ({ comment }) => ({
+    transfer: (input, output, _watch, name, inPlace) =>
+      convertTo(input, output, optionsFor(name), ({ comment }, armored) => ({
         ...options,
+        armor: options.armor || (inPlace && armored && armorLabel(sealer.row) !== undefined),
         comment: options.comment ?? (keepsComments ? comment : undefined),
       })),
     async report(done, result, name) {
@@ -39,11 +41,24 @@ export async function convert(args: Args): Promise<number> {
         const was = await signatureOf(name, result, finder, args.has("ignore-signer"));
         warn(`the signature of ${name} is dropped, since it cannot carry over (${was})`);
       }
+      if (options.signer && !result.signer) {
+        const why = result.unverifiedSigner
+          ? "had a signature that was not verified"
+          : "was not signed";
+        warn(`${name} ${why}, so you signed what nobody vouched for; --from demands a signer`);
+      }
+      if (options.signer && result.comment && keepsComments && options.comment === undefined) {
+        warn(`you also signed the comment of ${name}, which --comment replaces: ${result.comment}`);
+      }
       if (result.comment && !keepsComments) {
         warn(`the comment of ${name} is dropped, since ${format} files hold none`);
       }
     },
   });
+  finder.passphrases.review({
+    advice: args.has("passphrase") ? "" : "; -p encrypts to a passphrase",
+  });
+  return status;
 }
 
 /** -i also names the keys that open the old files, so it signs only if it is one key that can. */

@@ -7,6 +7,7 @@ import { KeyFinder } from "../key_finder.ts";
 import { say } from "../messages.ts";
 import { sayComment, signatureOf } from "../names.ts";
 import { planOpening } from "../opening.ts";
+import { warnOfMisleadingName } from "../output_name.ts";
 import { planWork, skipUnlessEncrypted, withoutExtension } from "../tasks.ts";
 
 export async function decrypt(args: Args): Promise<number> {
@@ -21,7 +22,8 @@ export async function decrypt(args: Args): Promise<number> {
     skip: skipUnlessEncrypted,
   });
   const optionsFor = await planOpening(args, finder);
-  return await runBatch(args, work, {
+  warnOfMisleadingName(args.one("output"), "plaintext");
+  const status = await runBatch(args, work, {
     verb: "decrypt",
     destination: { secret: true, content: "unknown" },
     transfer: (input, output, watch, name) =>
@@ -32,6 +34,8 @@ export async function decrypt(args: Args): Promise<number> {
       sayComment(result.comment);
     },
   });
+  finder.passphrases.review();
+  return status;
 }
 
 function parseRange(text: string): ByteRange {

@@ -28,13 +28,15 @@ import {
   withOutput,
 } from "../io.ts";
 import { say } from "../messages.ts";
+import { warnOfMisleadingName } from "../output_name.ts";
 
 /** The format demands an id and an IV even for a payload that was never encrypted. */
 const DEFAULT_ALGORITHM = "hybrid";
 const DEFAULT_IV = "00".repeat(12);
 
 export async function pack(args: Args): Promise<void> {
-  const envelope = await envelopeFrom(args);
+  const envelope = await envelopeFrom(args), path = args.one("output");
+  if (!path?.toLowerCase().endsWith(".pqc")) warnOfMisleadingName(path, "plaintext");
   await transfer(args, "pack", { content: "binary" }, async ({ reader, regular }, output, hold) => {
     await output.write(frame(envelope, reader, reader.size, hold));
     if (regular && reader.size !== undefined) checkUnchanged(regular);

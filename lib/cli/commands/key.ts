@@ -125,7 +125,7 @@ function sameLifetime(old?: Validation): Date | undefined {
 /** FILE.pub, unless that holds something other than the public key of FILE. */
 async function besideKey(path: string, fingerprint: string): Promise<Destination> {
   if (isStandard(path)) return { path: "-" };
-  const destination = inPlace(`${path}.pub`), keys = await keysBeside(path);
+  const destination = { ...inPlace(`${path}.pub`), derived: true }, keys = await keysBeside(path);
   if (!destination.replaces || (keys.length === 1 && keys[0].fingerprint === fingerprint)) {
     return destination;
   }

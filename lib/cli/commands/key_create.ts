@@ -145,8 +145,8 @@ function filesOf(args: Args, path: string): Record<"secret" | "shared" | "spare"
   const force = args.has("force");
   return {
     secret: { path, force, secret: true },
-    shared: { path: `${path}.pub`, force },
-    spare: { path: `${path}.revocation`, force, secret: true },
+    shared: { path: `${path}.pub`, force, derived: true },
+    spare: { path: `${path}.revocation`, force, derived: true, secret: true },
   };
 }
 

@@ -12,7 +12,7 @@ const ageKeys = () => import("../../schemes/age/keys.ts");
 
 export async function showPublic(args: Args): Promise<void> {
   const forAge = wantsAge(args);
-  const key = await new KeyFinder(args).ownKey(args.operands.at(0));
+  const finder = new KeyFinder(args), key = await finder.ownKey(args.operands.at(0));
   let keys = key.publicKeys.length > 0 ? key.publicKeys : [(await key.open()).publicKey];
   for (const status of keys.map(statusOf)) {
     if (status !== "valid") warn(`the key is ${status}${forAge ? ", which age cannot tell" : ""}`);
@@ -22,12 +22,13 @@ export async function showPublic(args: Args): Promise<void> {
   await doing("cannot write the public key", () => {
     return writeOutput(destination, keys.map((key) => key.export()).join(""));
   });
+  finder.passphrases.review();
 }
 
 export async function showSecret(args: Args): Promise<void> {
   args.exclude("mnemonic", "format");
   const forAge = wantsAge(args);
-  const key = await new KeyFinder(args).ownKey(args.operands.at(0));
+  const finder = new KeyFinder(args), key = await finder.ownKey(args.operands.at(0));
   const destination = { path: args.one("output") ?? "-", force: args.has("force"), secret: true };
   await doing("cannot export the key", async () => {
     checkDestination(destination);
@@ -47,6 +48,7 @@ export async function showSecret(args: Args): Promise<void> {
       warn("this identity opens all that is encrypted to the key, pqseal's files as well as age's");
     }
   });
+  finder.passphrases.review();
 }
 
 function wantsAge(args: Args): boolean {

@@ -14,6 +14,7 @@ import {
 } from "../io.ts";
 import { KeyFinder } from "../key_finder.ts";
 import { say } from "../messages.ts";
+import { warnOfMisleadingName } from "../output_name.ts";
 import { signerOf } from "../own_key.ts";
 import { progressFor } from "../progress.ts";
 import { ifSlowKey } from "../signals.ts";
@@ -27,6 +28,7 @@ export async function sign(args: Args): Promise<void> {
     force: args.has("force"),
     content: armor ? undefined : "binary" as const,
   };
+  warnOfMisleadingName(args.one("output"), "signature", armor);
   const finder = new KeyFinder(args);
   const key = await finder.ownKey(args.one("identity"));
   await doing(`cannot sign ${inputName(path)}`, () =>
@@ -41,4 +43,5 @@ export async function sign(args: Args): Promise<void> {
       const signer = await finder.describe(publicKey);
       say(`signed ${inputName(path)} as ${signer}, into ${outputName(destination.path)}`);
     }, { ...progressFor(path), jobs }));
+  finder.passphrases.review();
 }
