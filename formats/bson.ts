@@ -12,7 +12,7 @@ export type Writable =
   | Date
   | Uint8Array
   | null
-  | readonly Writable[]
+  | readonly (Writable | undefined)[]
   | WritableDocument;
 
 /** Fields are written in order, and one that is `undefined` is left out. */
@@ -31,7 +31,9 @@ const MAX_DEPTH = 32;
 const MAX_VALUES = 65536;
 const END = Uint8Array.of(0);
 
-export function encodeDocument(document: WritableDocument | readonly Writable[]): Uint8Array {
+export function encodeDocument(
+  document: WritableDocument | readonly (Writable | undefined)[],
+): Uint8Array {
   const parts: Uint8Array[] = [int32(0)];
   for (const [name, value] of Object.entries(document)) {
     if (value === undefined) continue;

@@ -2,24 +2,20 @@ import { encodeStream } from "../formats/armor/encode.ts";
 import { PqsealError } from "../formats/error.ts";
 import { checkSlotCount } from "../formats/pqseal/header.ts";
 import { type ByteReader, collect, reading } from "../formats/reader.ts";
-import { newPassphrase } from "./identity/passphrase.ts";
+import type { AnyPublicKey } from "./identity/key.ts";
 import { checkUsable, nearExpiry } from "./identity/trust.ts";
 import { asKnown } from "./known.ts";
 import { checkSigningOptions } from "./misplaced_options.ts";
 import type { EncryptOptions } from "./schemes/options.ts";
 import type { Sealing } from "./schemes/scheme.ts";
-import {
-  armorLabel,
-  type Feature,
-  formatNamed,
-  type FormatRow,
-  schemeOf,
-} from "./schemes/table.ts";
+import { type Feature, formatNamed, type FormatRow, schemeOf } from "./schemes/table.ts";
+import { newPassphrase } from "./slots/passphrase.ts";
 import { sealChunks } from "./stream/chunks.ts";
 import { type Hold, holdInMemory } from "./stream/hold.ts";
 import { streamEnds } from "./stream/web.ts";
 
 const LACKS: Record<Feature, string> = {
+  wrapper: "can be encrypted only to keys of that format",
   passphrase: "cannot be encrypted to a passphrase",
   signer: "cannot hold a signature; sign the file separately, with `pqseal sign`",
   comment: "cannot hold a comment",
@@ -86,14 +82,17 @@ export async function beginSealing(
   hold: Hold,
 ): Promise<Sealing> {
   const row = checkSettings(options);
-  const keys = [...options.to ?? [], ...options.signer ? [options.signer.publicKey] : []];
+  const keys = [...keysAmong(options.to), ...options.signer ? [options.signer.publicKey] : []];
   for (const key of options.known ? await asKnown(keys, options.known) : keys) {
     checkUsable(key);
     const warning = nearExpiry(key);
     if (warning) options.onWarning?.(warning);
   }
   const to = options.to?.length
-    ? [...new Map(options.to.map((key) => [key.fingerprint, key])).values()]
+    ? [
+      ...new Map(options.to.map((key) => ["fingerprint" in key ? key.fingerprint : key, key]))
+        .values(),
+    ]
     : undefined;
   checkSlotCount(to?.length ?? 1);
   const sealing = await (await schemeOf(row)).seal(input, { ...options, to }, hold);
@@ -113,7 +112,7 @@ export async function* sealedFile(input: ByteReader, sealing: Sealing): AsyncGen
 /** Refuses what cannot work, and gives the format that will be written. */
 export function checkOptions(options: EncryptOptions): FormatRow {
   const row = checkSettings(options);
-  options.to?.forEach(checkUsable);
+  keysAmong(options.to).forEach(checkUsable);
   return row;
 }
 
@@ -125,10 +124,7 @@ function checkSettings(options: EncryptOptions): FormatRow {
     throw new PqsealError("no-key", "give either recipients or a passphrase to encrypt to");
   }
   if (passphrase !== undefined) newPassphrase(passphrase);
-  for (const key of to) {
-    if (typeof key?.fingerprint !== "string") throw new TypeError("`to` must hold public keys");
-  }
-  const formats = [...new Set(to.map((key) => key.format))];
+  const keys = keysAmong(to), formats = [...new Set(keys.map((key) => key.format))];
   if (formats.length > 1 && !options.format) {
     throw new PqsealError(
       "unsupported",
@@ -138,10 +134,23 @@ function checkSettings(options: EncryptOptions): FormatRow {
   }
   const row = formatNamed(options.format ?? formats[0] ?? "pqseal");
   for (const feature of Object.keys(LACKS) as Feature[]) {
-    if (options[feature] !== undefined) checkFeature(row, feature);
+    const isAsked = feature === "wrapper"
+      ? keys.length < to.length
+      : options[feature] !== undefined;
+    if (isAsked) checkFeature(row, feature);
   }
   if (options.armor) messageLabel(row);
   return row;
+}
+
+/** The readers that are public keys. The others are the caller's own wrappers. */
+function keysAmong(to: EncryptOptions["to"] = []): AnyPublicKey[] {
+  return to.filter((reader): reader is AnyPublicKey => {
+    const { fingerprint, wrap } = Object(reader);
+    if (typeof fingerprint === "string") return true;
+    if (typeof wrap === "function") return false;
+    throw new TypeError("`to` must hold public keys or wrappers");
+  });
 }
 
 export function checkFeature(row: FormatRow, feature: Feature): void {

@@ -6,9 +6,10 @@ import { hasCode, PqsealError } from "../formats/error.ts";
 import { type Line, otherLines, uncommented, withoutBlocks } from "../formats/key_list.ts";
 import { decodeText, FILLERS } from "../formats/text.ts";
 import { byLabel, type FoundItem, isMessage, itemsIn, SAMPLE, sniff, wrongKind } from "./detect.ts";
-import type { AnyPublicKey, AnySecretKey, UnlockOptions } from "./identity/key.ts";
+import type { AnyPublicKey, AnySecretKey } from "./identity/key.ts";
 import type { Item, Scheme, StoredSecret } from "./schemes/scheme.ts";
 import { schemeOf } from "./schemes/table.ts";
+import type { UnlockOptions } from "./slots/passphrase.ts";
 
 /**
  * Reads every public key in a file of any format: pqseal's, SARE's, qcrypto's or age's. Lines that

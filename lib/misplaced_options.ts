@@ -78,7 +78,7 @@ function isPublicKey(value: unknown): boolean {
 
 function isSecretKey(value: unknown): boolean {
   const key = Object(value) as Fields;
-  return isPublicKey(key.publicKey) && typeof key.export === "function";
+  return isPublicKey(key.publicKey) && typeof (key.export ?? key.sign) === "function";
 }
 
 function isKey(value: unknown): boolean {

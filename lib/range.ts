@@ -90,7 +90,7 @@ export async function openRanges(file: RandomAccess | Blob, options: DecryptOpti
     const offset = payloadStart + first * cipher.chunkSize;
     const sealed = await readExactly(source, offset, chunks * cipher.chunkSize);
     const out = new Uint8Array(sealed.length);
-    return out.subarray(0, cipher.openRun(first, sealed, count, out));
+    return out.subarray(0, await cipher.openRun(first, sealed, count, out));
   }
 
   const last = await openRun(count - 1, 1);

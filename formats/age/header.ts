@@ -4,6 +4,7 @@ import { fromBase64, toBase64 } from "../base64.ts";
 import { concat, KIB, MIB, utf8 } from "../bytes.ts";
 import { PqsealError } from "../error.ts";
 import { type ByteReader, cutShort, tooLarge } from "../reader.ts";
+import type { Slot } from "../slot.ts";
 import { quote } from "../text.ts";
 import type { KeyType } from "./keys.ts";
 import { MAGIC } from "./signs.ts";
@@ -21,22 +22,10 @@ const MAC_SIZE = 32;
 const BODY_SIZE = 32;
 const SHARE_SIZES: Record<KeyType, number> = { X25519: 32, mlkem768x25519: 1120 };
 
-export interface KeyStanza {
-  readonly kind: "key";
-  readonly type: KeyType;
-  readonly share: Uint8Array;
+export interface Stanza extends Slot {
+  readonly args: readonly string[];
   readonly body: Uint8Array;
 }
-
-export interface ScryptStanza {
-  readonly kind: "scrypt";
-  readonly salt: Uint8Array;
-  readonly logN: number;
-  readonly body: Uint8Array;
-}
-
-export type KnownStanza = KeyStanza | ScryptStanza;
-export type Stanza = KnownStanza | { readonly kind: "unknown"; readonly type: string };
 
 export interface Header {
   /** At least one. An scrypt stanza is always the only one. */
@@ -49,19 +38,20 @@ export interface Header {
 
 /** All that comes before the first chunk. `macOf` is given the bytes to authenticate. */
 export function encodeHeader(
-  stanzas: readonly KnownStanza[],
+  slots: readonly Slot[],
   macOf: (covered: Uint8Array) => Uint8Array,
   nonce: Uint8Array,
 ): Uint8Array {
-  const lines = stanzas.map((stanza) => {
-    const words = stanza.kind === "key"
-      ? `${stanza.type} ${toUnpadded(stanza.share)}`
-      : `scrypt ${toUnpadded(stanza.salt)} ${stanza.logN}`;
-    // Every body that we write fits on one short line.
-    return `-> ${words}\n${toUnpadded(stanza.body)}\n`;
-  });
+  const stanzas = slots.map(asStanza);
+  checkStanzas(stanzas);
+  const lines = stanzas.map(({ type, args, body }) =>
+    // The body ends with a line that is not full, which may be empty.
+    `-> ${[type, ...args].join(" ")}\n${toUnpadded(body).replace(/.{64}/g, "$&\n")}\n`
+  );
   const covered = utf8(`${VERSION_LINE}\n${lines.join("")}---`);
-  return concat([covered, utf8(` ${toUnpadded(macOf(covered))}\n`), nonce]);
+  const header = concat([covered, utf8(` ${toUnpadded(macOf(covered))}\n`), nonce]);
+  if (header.length > MAX_HEADER) throw tooLarge("the header", MAX_HEADER);
+  return header;
 }
 
 /** Consumes the header and the nonce, and no byte more. */
@@ -74,18 +64,13 @@ export async function readHeader(input: ByteReader): Promise<Header> {
     if (!/^-> [!-~][ -~]*$/.test(line) || / ( |$)/.test(line)) {
       throw damaged(`line ${lines.count} is neither a recipient stanza nor the MAC`);
     }
-    if (stanzas.length === MAX_STANZAS) {
-      throw new PqsealError("limit", `it has more than the limit of ${MAX_STANZAS} recipients`);
-    }
-    // No stanza that we know has more than three words.
-    stanzas.push(stanzaOf(line.slice(3).split(" ", 4), await readBody(lines)));
+    if (stanzas.length === MAX_STANZAS) throw tooManyStanzas();
+    const [type, ...args] = line.slice(3).split(" ");
+    stanzas.push(checkKnown({ type, args, body: await readBody(lines) }));
   }
   const mac = line.startsWith("--- ") ? fromUnpadded(line.slice(4)) : undefined;
   if (mac?.length !== MAC_SIZE) throw damaged(`its MAC is not ${MAC_SIZE} bytes in base64`);
-  if (stanzas.length === 0) throw damaged("it has no recipient stanza");
-  if (stanzas.length > 1 && stanzas.some(({ kind }) => kind === "scrypt")) {
-    throw damaged("it has a passphrase beside other recipients, which age forbids");
-  }
+  checkStanzas(stanzas);
   const covered = lines.bytes.subarray(0, lines.bytes.length - `${line}\n`.length + "---".length);
   return { stanzas, covered, mac, nonce: await input.take(PAYLOAD_NONCE_SIZE, "the header") };
 }
@@ -112,24 +97,49 @@ async function readBody(lines: Lines): Promise<Uint8Array> {
   }
 }
 
-function stanzaOf([type, ...args]: readonly string[], body: Uint8Array): Stanza {
-  if (type !== "X25519" && type !== "mlkem768x25519" && type !== "scrypt") {
-    return { kind: "unknown", type };
+export function isKeyStanza({ type }: Slot): boolean {
+  return Object.hasOwn(SHARE_SIZES, type);
+}
+
+/** Refuses a slot from the caller's own code that age's header has no way to hold. */
+export function asStanza(slot: Slot): Stanza {
+  const { type, args, body, ...more } = slot;
+  const isWord = (word: unknown): boolean => typeof word === "string" && /^[!-~]+$/.test(word);
+  const fits = Array.isArray(args) && [type, ...args].every(isWord) && body instanceof Uint8Array;
+  if (fits && Object.keys(more).length === 0) return checkKnown({ type, args, body });
+  throw new PqsealError(
+    "unsupported",
+    "a slot in age's format must have only `type` and `args`, as words of ASCII, and `body`",
+  );
+}
+
+function checkStanzas(stanzas: readonly Stanza[]): void {
+  if (stanzas.length > MAX_STANZAS) throw tooManyStanzas();
+  if (stanzas.length === 0) throw damaged("it has no recipient stanza");
+  if (stanzas.length > 1 && stanzas.some(({ type }) => type === "scrypt")) {
+    throw damaged("it has a passphrase beside other recipients, which age forbids");
   }
+}
+
+function tooManyStanzas(): PqsealError {
+  return new PqsealError("limit", `it has more than the limit of ${MAX_STANZAS} recipients`);
+}
+
+/** Checks the shape of the stanzas that we can open. Others pass as they are. */
+function checkKnown(stanza: Stanza): Stanza {
+  const { type, args, body } = stanza, isScrypt = type === "scrypt";
+  if (!isScrypt && !isKeyStanza(stanza)) return stanza;
   const wrong = (what: string): PqsealError => damaged(`its ${type} stanza must have ${what}`);
-  if (args.length !== (type === "scrypt" ? 2 : 1)) {
-    throw wrong(type === "scrypt" ? "a salt and a work factor" : "exactly one key share");
+  if (args.length !== (isScrypt ? 2 : 1)) {
+    throw wrong(isScrypt ? "a salt and a work factor" : "exactly one key share");
   }
   if (body.length !== BODY_SIZE) throw wrong(`a body of ${BODY_SIZE} bytes`);
-  const value = fromUnpadded(args[0]);
-  if (type === "scrypt") {
-    if (value?.length !== SALT_SIZE) throw wrong(`a salt of ${SALT_SIZE} bytes in base64`);
-    if (!/^[1-9][0-9]*$/.test(args[1])) throw wrong("a work factor in decimal");
-    return { kind: "scrypt", salt: value, logN: Number(args[1]), body };
+  const size = isScrypt ? SALT_SIZE : SHARE_SIZES[type as KeyType];
+  if (fromUnpadded(args[0])?.length !== size) {
+    throw wrong(`a ${isScrypt ? "salt" : "key share"} of ${size} bytes in base64`);
   }
-  const size = SHARE_SIZES[type];
-  if (value?.length !== size) throw wrong(`a key share of ${size} bytes in base64`);
-  return { kind: "key", type, share: value, body };
+  if (isScrypt && !/^[1-9][0-9]*$/.test(args[1])) throw wrong("a work factor in decimal");
+  return stanza;
 }
 
 /** Reads lines, and keeps their bytes for the MAC. */
@@ -175,11 +185,11 @@ class Lines {
   }
 }
 
-function toUnpadded(bytes: Uint8Array): string {
+export function toUnpadded(bytes: Uint8Array): string {
   return toBase64(bytes).replaceAll("=", "");
 }
 
-function fromUnpadded(text: string): Uint8Array | undefined {
+export function fromUnpadded(text: string): Uint8Array | undefined {
   if (text.includes("=")) return undefined;
   return fromBase64(text.padEnd(Math.ceil(text.length / 4) * 4, "="));
 }

@@ -37,13 +37,17 @@ export interface SignedClaim {
   readonly signature: Uint8Array;
 }
 
-/** Encodes a claim and its signature, which `sign` makes. */
-export function encodeSigned(claim: Claim, sign: (covered: Uint8Array) => Uint8Array): Uint8Array {
+/** The bytes to sign. */
+export function encodeClaim(claim: Claim): Uint8Array {
   const { type, signer, created } = claim;
   const covered = encodeDocument({ type, signer, created, ...statementFields(claim) });
   // A revocation that nobody can read must fail now, not on the day that it is needed.
   decodeClaim(covered);
-  return concat([PREFIX, encodeDocument({ claim: covered, signature: sign(covered) })]);
+  return covered;
+}
+
+export function encodeSigned(claim: Uint8Array, signature: Uint8Array): Uint8Array {
+  return concat([PREFIX, encodeDocument({ claim, signature })]);
 }
 
 export function decodeSigned(bytes: Uint8Array): SignedClaim {

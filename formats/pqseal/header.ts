@@ -1,19 +1,13 @@
 // The header of an encrypted file (docs/formats.md, "Encrypted file").
 
-import { encodeDocument, type Value, type WritableDocument } from "../bson.ts";
+import { encodeDocument, type Value } from "../bson.ts";
 import { concat, KIB, MIB, startsWith, utf8, viewOf } from "../bytes.ts";
 import { PqsealError } from "../error.ts";
 import { Fields } from "../fields.ts";
 import { type ByteReader, tooLarge } from "../reader.ts";
+import type { Slot, SlotValue } from "../slot.ts";
 import { quote } from "../text.ts";
-import {
-  NATIVE_SUITES,
-  type NativeSuite,
-  readScrypt,
-  scryptFields,
-  type ScryptParameters,
-  SUITES,
-} from "./keys.ts";
+import { NATIVE_SUITES, type NativeSuite, readScrypt, SUITES } from "./keys.ts";
 import { checkVersion, FILE_MAGIC, VERSION } from "./signs.ts";
 
 /** The ciphers that can seal a file's chunks. */
@@ -26,30 +20,27 @@ const MAX_HEADER = 4 * MIB;
 const PREFIX = utf8(FILE_MAGIC + String.fromCharCode(VERSION));
 const WRAPPED_KEY = 48;
 
-export interface RecipientSlot {
-  readonly kind: "recipient";
-  readonly suite: NativeSuite;
+export interface RecipientSlot extends Slot {
   readonly hint?: Uint8Array;
   readonly enc: Uint8Array;
   readonly key: Uint8Array;
 }
 
-export interface PassphraseSlot {
-  readonly kind: "passphrase";
-  readonly scrypt: ScryptParameters;
+export interface PassphraseSlot extends Slot {
+  readonly salt: Uint8Array;
+  readonly log_n: number;
+  readonly r: number;
+  readonly p: number;
   readonly key: Uint8Array;
 }
 
-export type KnownSlot = RecipientSlot | PassphraseSlot;
-export type Slot = KnownSlot | { readonly kind: "unknown"; readonly type: string };
-
-export interface Header<S = Slot> {
+export interface Header {
   readonly cipher: Cipher;
   readonly chunkSize: number;
   readonly salt: Uint8Array;
   /** The sealed {@link Details}. */
   readonly details: Uint8Array;
-  readonly slots: readonly S[];
+  readonly slots: readonly Slot[];
 }
 
 export interface Details {
@@ -62,14 +53,17 @@ export interface Details {
 }
 
 /** All the bytes before the MAC. */
-export function encodeHeader(header: Header<KnownSlot>): Uint8Array {
+export function encodeHeader(header: Header): Uint8Array {
   const document = encodeDocument({
-    cipher: checkCipher(header.cipher),
+    cipher: header.cipher,
     chunk_size: checkChunkSize(header.chunkSize),
     salt: header.salt,
     details: header.details,
-    slots: header.slots.map(slotFields),
+    slots: header.slots,
   });
+  if (document.length > MAX_HEADER) throw tooLarge("the header", MAX_HEADER);
+  // Slots may come from the caller's own code, and a bad one must fail now, not at decryption.
+  decodeHeader(document);
   return concat([PREFIX, document]);
 }
 
@@ -86,8 +80,11 @@ export async function readHeader(
   if (size > MAX_HEADER) throw tooLarge("the header", MAX_HEADER);
   const covered = concat([start, await input.take(Math.max(size - 4, 0), "the header")]);
   const mac = await input.take(32, "the header");
+  return { header: decodeHeader(covered.subarray(PREFIX.length)), covered, mac };
+}
 
-  const fields = Fields.parse(covered.subarray(PREFIX.length), "the header");
+function decodeHeader(document: Uint8Array): Header {
+  const fields = Fields.parse(document, "the header");
   const header = {
     cipher: checkCipher(fields.string("cipher")),
     chunkSize: checkChunkSize(fields.int32("chunk_size")),
@@ -96,7 +93,20 @@ export async function readHeader(
     slots: readSlots(fields.array("slots")),
   };
   fields.end();
-  return { header, covered, mac };
+  return header;
+}
+
+/** The suite of the keys that can open `slot`, if it is a recipient slot. */
+export function suiteOfSlot({ type }: Pick<Slot, "type">): NativeSuite | undefined {
+  return NATIVE_SUITES.find((suite) => SUITES[suite].slotType === type);
+}
+
+export function isRecipientSlot(slot: Slot): slot is RecipientSlot {
+  return suiteOfSlot(slot) !== undefined;
+}
+
+export function isPassphraseSlot(slot: Slot): slot is PassphraseSlot {
+  return slot.type === "scrypt";
 }
 
 export function encodeDetails({ signer, comment }: Details): Uint8Array {
@@ -155,39 +165,29 @@ function checkSuite(name: string): NativeSuite {
   throw new PqsealError("unsupported", `it is signed with the unknown suite ${quote(name)}`);
 }
 
-function slotFields(slot: KnownSlot): WritableDocument {
-  switch (slot.kind) {
-    case "recipient":
-      return { type: SUITES[slot.suite].slotType, hint: slot.hint, enc: slot.enc, key: slot.key };
-    case "passphrase":
-      return { type: "scrypt", ...scryptFields(slot.scrypt), key: slot.key };
-  }
-}
-
 function readSlots(values: Value[]): Slot[] {
   checkSlotCount(values.length);
   if (values.length === 0) throw new PqsealError("malformed", "the header has no slot");
-  const slots = values.map((value, i) => readSlot(new Fields(value, `slot ${i + 1}`)));
-  if (slots.length > 1 && slots.some((slot) => slot.kind === "passphrase")) {
+  values.forEach((value, i) => checkSlot(new Fields(value, `slot ${i + 1}`)));
+  const slots = values.map(toPlain) as Slot[];
+  if (slots.length > 1 && slots.some(isPassphraseSlot)) {
     throw new PqsealError("malformed", "the header has a passphrase slot that is not its only one");
   }
   return slots;
 }
 
-function readSlot(fields: Fields): Slot {
-  const type = fields.string("type");
-  const suite = NATIVE_SUITES.find((suite) => SUITES[suite].slotType === type);
-  if (!suite && type !== "scrypt") return { kind: "unknown", type };
-  const key = fields.bytes("key", WRAPPED_KEY);
-  const slot: Slot = suite
-    ? {
-      kind: "recipient",
-      suite,
-      hint: fields.has("hint") ? fields.bytes("hint", 4) : undefined,
-      enc: fields.bytes("enc", SUITES[suite].encSize),
-      key,
-    }
-    : { kind: "passphrase", scrypt: readScrypt(fields), key };
+function checkSlot(fields: Fields): void {
+  const type = fields.string("type"), suite = suiteOfSlot({ type });
+  if (!suite && type !== "scrypt") return;
+  fields.bytes("key", WRAPPED_KEY);
+  if (suite && fields.has("hint")) fields.bytes("hint", 4);
+  if (suite) fields.bytes("enc", SUITES[suite].encSize);
+  else readScrypt(fields);
   fields.end();
-  return slot;
+}
+
+function toPlain(value: Value): SlotValue {
+  if (Array.isArray(value)) return value.map(toPlain);
+  if (!(value instanceof Map)) return value;
+  return Object.fromEntries([...value].map(([name, inner]) => [name, toPlain(inner)]));
 }

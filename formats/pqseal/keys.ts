@@ -1,6 +1,6 @@
 // Key documents (docs/formats.md, "Keys").
 
-import { encodeDocument, type WritableDocument } from "../bson.ts";
+import { encodeDocument } from "../bson.ts";
 import { PqsealError } from "../error.ts";
 import { Fields } from "../fields.ts";
 import { quote } from "../text.ts";
@@ -116,7 +116,9 @@ export function decodeMasterKey(bytes: Uint8Array): MasterDocument {
   return { suite, seed, scrypt };
 }
 
-export function scryptFields({ salt, logN, r, p }: ScryptParameters): WritableDocument {
+export function scryptFields(
+  { salt, logN, r, p }: ScryptParameters,
+): Record<string, Uint8Array | number> {
   return { salt, log_n: logN, r, p };
 }
 

@@ -6,6 +6,7 @@ import { PqsealError } from "../error.ts";
 import { Fields } from "../fields.ts";
 import type { ScryptParameters } from "../pqseal/keys.ts";
 import { type ByteReader, tooLarge } from "../reader.ts";
+import type { Slot } from "../slot.ts";
 import { algorithmFields, checkAlgorithms, ENCRYPTION, SIGNING } from "./keys.ts";
 import { decodeSignature, encodeSignature, type Signature } from "./signature.ts";
 import { FILE_MAGIC } from "./signs.ts";
@@ -20,12 +21,12 @@ import {
   VERSION,
 } from "./values.ts";
 
-export interface PassphraseLock extends ScryptParameters {
-  readonly kind: "passphrase";
+export interface PassphraseSlot extends ScryptParameters {
+  readonly type: "passphrase";
 }
 
-export interface RecipientLock {
-  readonly kind: "recipient";
+export interface RecipientSlot extends Slot {
+  readonly type: "recipient";
   /** The sender's X25519 key. */
   readonly dh: Uint8Array;
   readonly ciphertext: Uint8Array;
@@ -33,11 +34,11 @@ export interface RecipientLock {
 }
 
 /** What the file key comes from. */
-export type Lock = PassphraseLock | RecipientLock;
+export type SareSlot = PassphraseSlot | RecipientSlot;
 
 export interface Header {
   readonly nonce: Uint8Array;
-  readonly lock: Lock;
+  readonly slot: SareSlot;
   /** Its message is the plaintext's SHA3-256. */
   readonly signature?: Signature & { readonly message: Uint8Array };
   /** Anyone can add or change one. It is read, and never written. */
@@ -52,8 +53,8 @@ const MAX_HEADER = MIB;
 /** The version, and the lengths of the two documents. */
 const FRAMING = 4 + 8 + 8;
 
-export function encodeHeader({ nonce, lock, signature }: Header): Uint8Array {
-  const metadata = encodeDocument(metadataFields(nonce, lock));
+export function encodeHeader({ nonce, slot, signature }: Header): Uint8Array {
+  const metadata = encodeDocument(metadataFields(nonce, slot));
   const signed = signature ? encodeSignature(signature) : EMPTY;
   return concat([
     utf8(FILE_MAGIC),
@@ -86,32 +87,32 @@ export async function readHeader(input: ByteReader): Promise<Header> {
   checkAlgorithm(fields, "encryption_algorithm", CIPHER);
   return {
     nonce: readInts(fields, "nonce", NONCE_SIZE),
-    lock: readLock(fields),
+    slot: readSlot(fields),
     comment: hasValue(fields, "comment") ? fields.string("comment") : undefined,
     signature: readDigestSignature(await section(true)),
   };
 }
 
-function metadataFields(nonce: Uint8Array, lock: Lock): WritableDocument {
+function metadataFields(nonce: Uint8Array, slot: SareSlot): WritableDocument {
   const cipher = { encryption_algorithm: CIPHER, nonce: ints(nonce) };
-  if (lock.kind === "passphrase") return { ...cipher, ...scryptFields(lock) };
+  if (slot.type === "passphrase") return { ...cipher, ...scryptFields(slot) };
   return {
     ...algorithmFields(SIGNING),
     ...cipher,
     ...algorithmFields(["kem", "dh"]),
-    dh_sender_public_key: ints(lock.dh),
+    dh_sender_public_key: ints(slot.dh),
     hkdf_algorithm: "SHA256",
-    kem_ciphertext: ints(lock.ciphertext),
-    kdf_salt: ints(lock.salt),
+    kem_ciphertext: ints(slot.ciphertext),
+    kdf_salt: ints(slot.salt),
   };
 }
 
-function readLock(fields: Fields): Lock {
-  if (!hasValue(fields, "kem_ciphertext")) return { kind: "passphrase", ...readScrypt(fields) };
+function readSlot(fields: Fields): SareSlot {
+  if (!hasValue(fields, "kem_ciphertext")) return { type: "passphrase", ...readScrypt(fields) };
   checkAlgorithms(fields, ENCRYPTION);
   // SARE uses SHA-256 whatever `hkdf_algorithm` says.
   return {
-    kind: "recipient",
+    type: "recipient",
     dh: readInts(fields, "dh_sender_public_key", 32),
     ciphertext: readInts(fields, "kem_ciphertext", 1088),
     salt: readInts(fields, "kdf_salt"),

@@ -2,7 +2,7 @@
 
 import { PqsealError } from "../../formats/error.ts";
 import { statOf } from "../fs/paths.ts";
-import type { AnyPublicKey, AnySecretKey, LockedKey, UnlockOptions } from "../identity/key.ts";
+import type { AnyPublicKey, AnySecretKey, LockedKey } from "../identity/key.ts";
 import { MasterKey } from "../identity/master_key.ts";
 import {
   attachOwn,
@@ -14,6 +14,7 @@ import {
 import { checkUsable, nearExpiry } from "../identity/trust.ts";
 import type { Entry } from "../keyring/entry.ts";
 import { parsePublicKeys, parseSecretKeys, storedSecrets } from "../keys.ts";
+import type { UnlockOptions } from "../slots/passphrase.ts";
 import { doing, explain, Failure } from "./failure.ts";
 import { inputName, isStandard, readSmall } from "./io.ts";
 import type { KeyFinder } from "./key_finder.ts";

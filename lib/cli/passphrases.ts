@@ -5,7 +5,7 @@ import { PqsealError } from "../../formats/error.ts";
 import { tooLarge } from "../../formats/reader.ts";
 import { encodingOf } from "../../formats/text.ts";
 import { statOf } from "../fs/paths.ts";
-import type { UnlockOptions } from "../identity/key.ts";
+import type { UnlockOptions } from "../slots/passphrase.ts";
 import type { Args } from "./args.ts";
 import { doing, Failure } from "./failure.ts";
 import { claimStandardInput, inputName, isStandard, withInput } from "./io.ts";

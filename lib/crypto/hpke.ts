@@ -5,32 +5,33 @@ import { sha256 } from "@noble/hashes/sha2.js";
 import { ml_kem1024_p384, ml_kem768_x25519 } from "@noble/post-quantum/hybrid.js";
 import { concat, EMPTY, utf8 } from "../../formats/bytes.ts";
 import { PqsealError } from "../../formats/error.ts";
-import type { NativeSuite } from "../../formats/pqseal/keys.ts";
 import { NONCE_SIZE, openOnce, sealOnce } from "./aead.ts";
 
-/** The KEM of each suite. A secret key is the 32-byte seed. */
+/** The KEMs, with their HPKE ids. A secret key is the 32-byte seed. */
 const KEMS = {
-  standard: { id: 0x647a, kem: ml_kem768_x25519 },
-  high: { id: 0x0051, kem: ml_kem1024_p384 },
+  "MLKEM768-X25519": { id: 0x647a, kem: ml_kem768_x25519 },
+  "MLKEM1024-P384": { id: 0x0051, kem: ml_kem1024_p384 },
 };
 
-export function kemPublicKey(suite: NativeSuite, seed: Uint8Array): Uint8Array {
-  return KEMS[suite].kem.getPublicKey(seed);
+export type KemName = keyof typeof KEMS;
+
+export function kemPublicKey(name: KemName, seed: Uint8Array): Uint8Array {
+  return KEMS[name].kem.getPublicKey(seed);
 }
 
 export function hpkeSeal(
-  suite: NativeSuite,
+  name: KemName,
   publicKey: Uint8Array,
   info: string,
   plain: Uint8Array,
 ): { enc: Uint8Array; sealed: Uint8Array } {
   let encapsulated;
   try {
-    encapsulated = KEMS[suite].kem.encapsulate(publicKey);
+    encapsulated = KEMS[name].kem.encapsulate(publicKey);
   } catch {
     throw new PqsealError("malformed", "a recipient's public key is damaged");
   }
-  const { key, nonce } = schedule(suite, encapsulated.sharedSecret, info);
+  const { key, nonce } = schedule(name, encapsulated.sharedSecret, info);
   try {
     return { enc: encapsulated.cipherText, sealed: sealOnce(key, plain, nonce) };
   } finally {
@@ -40,7 +41,7 @@ export function hpkeSeal(
 
 /** Gives `undefined` if the message is for another key, and throws if `enc` is no valid share. */
 export function hpkeOpen(
-  suite: NativeSuite,
+  name: KemName,
   seed: Uint8Array,
   info: string,
   enc: Uint8Array,
@@ -48,11 +49,11 @@ export function hpkeOpen(
 ): Uint8Array | undefined {
   let shared;
   try {
-    shared = KEMS[suite].kem.decapsulate(enc, seed);
+    shared = KEMS[name].kem.decapsulate(enc, seed);
   } catch {
     throw new PqsealError("malformed", "the header is damaged: a key share in it is not valid");
   }
-  const { key, nonce } = schedule(suite, shared, info);
+  const { key, nonce } = schedule(name, shared, info);
   try {
     return openOnce(key, sealed, nonce);
   } finally {
@@ -62,11 +63,11 @@ export function hpkeOpen(
 
 /** Section 5.1, with no pre-shared key. Wipes `shared`. */
 function schedule(
-  suite: NativeSuite,
+  name: KemName,
   shared: Uint8Array,
   info: string,
 ): { key: Uint8Array; nonce: Uint8Array } {
-  const { id } = KEMS[suite];
+  const { id } = KEMS[name];
   const domain = concat([utf8("HPKE-v1HPKE"), Uint8Array.of(id >> 8, id, 0, 1, 0, 3)]);
   const labeledExtract = (salt: Uint8Array, label: string, ikm: Uint8Array): Uint8Array =>
     extract(sha256, concat([domain, utf8(label), ikm]), salt);

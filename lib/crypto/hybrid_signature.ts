@@ -13,20 +13,22 @@ export interface SignatureKey {
   readonly pq: Uint8Array;
 }
 
-type Purpose = "chunk" | "claim";
+/** What a signature is on: one chunk of an encrypted file, or a claim such as a file's digest. */
+export type Purpose = "chunk" | "claim";
 
-const ML_DSA = { standard: ml_dsa65, high: ml_dsa87 };
+const ML_DSA = { "ML-DSA-65": ml_dsa65, "ML-DSA-87": ml_dsa87 };
+const mlDsaOf = (suite: NativeSuite): typeof ml_dsa65 => ML_DSA[SUITES[suite].algorithms.pq];
 
 export function mlDsaKeys(
   suite: NativeSuite,
   seed: Uint8Array,
 ): { publicKey: Uint8Array; secretKey: Uint8Array } {
-  return ML_DSA[suite].keygen(seed);
+  return mlDsaOf(suite).keygen(seed);
 }
 
 export function hybridSign(secret: SignatureKey, purpose: Purpose, body: Uint8Array): Uint8Array {
   const message = messageOf(secret, purpose, body);
-  return concat([ed25519Sign(secret.ec, message), ML_DSA[secret.suite].sign(message, secret.pq)]);
+  return concat([ed25519Sign(secret.ec, message), mlDsaOf(secret.suite).sign(message, secret.pq)]);
 }
 
 export function hybridVerify(
@@ -39,7 +41,7 @@ export function hybridVerify(
   const message = messageOf(key, purpose, body);
   if (!ed25519Verify(key.ec, message, signature.subarray(0, ED25519_SIGNATURE_SIZE))) return false;
   try {
-    return ML_DSA[key.suite].verify(signature.subarray(ED25519_SIGNATURE_SIZE), message, key.pq);
+    return mlDsaOf(key.suite).verify(signature.subarray(ED25519_SIGNATURE_SIZE), message, key.pq);
   } catch {
     return false;
   }

@@ -1,19 +1,18 @@
 // A master key's suite belongs to a family, which decides how its keys and certificates are stored.
 
-import { PqsealError } from "../../formats/error.ts";
 import type { Chain } from "../../formats/pqseal/keys.ts";
-import { LABELS as PQSEAL_LABELS } from "../../formats/pqseal/signs.ts";
-import { LABELS as SARE_LABELS } from "../../formats/sare/signs.ts";
-import { quote } from "../../formats/text.ts";
+import type { Slot } from "../../formats/slot.ts";
+import type { Purpose } from "../crypto/hybrid_signature.ts";
+import type { UnlockOptions } from "../slots/passphrase.ts";
+import type { Unwrapper, Wrapper } from "../slots/wrapper.ts";
 import type { Certificate } from "./certificate.ts";
-import type { ExportOptions, UnlockOptions } from "./key.ts";
-import { pqsealFamily } from "./pqseal_family.ts";
+import type { ExportOptions } from "./key.ts";
 
 /** The algorithms of a master key. `sare` is for exchanging files with SARE. */
 export type Suite = "standard" | "high" | "sare";
 
 /** The four public keys that come from one seed. */
-export interface PublicParts {
+export interface RawKeys {
   readonly suite: Suite;
   readonly keys: Chain<Uint8Array>;
 }
@@ -34,7 +33,7 @@ export interface StoredCertificate {
   readonly certificate: Certificate;
   /** The fingerprint of the key that it speaks for. */
   readonly subject: Uint8Array;
-  isSignedBy(parts: PublicParts, fingerprint: Uint8Array): boolean;
+  isSignedBy(raw: RawKeys, fingerprint: string): boolean;
 }
 
 export type Role = "master" | "public" | Certificate["kind"];
@@ -45,49 +44,20 @@ export interface Family {
   readonly seedSizes: readonly number[];
   algorithms(suite: Suite): Chain<string>;
   armor(role: Role, bytes: Uint8Array): string;
-  derive(seed: Seed): PublicParts;
-  encodePublic(parts: PublicParts): Uint8Array;
-  decodePublic(bytes: Uint8Array): PublicParts;
+  derive(seed: Seed): RawKeys;
+  encodePublic(raw: RawKeys): Uint8Array;
+  decodePublic(bytes: Uint8Array): RawKeys;
   encodeMaster(seed: Seed, options: ExportOptions): Promise<Uint8Array>;
   decodeMaster(bytes: Uint8Array): StoredMaster;
   /** A validation certificate that is issued always has `created`. */
-  issue(seed: Seed, fingerprint: Uint8Array, certificate: Certificate): Uint8Array;
+  issue(seed: Seed, fingerprint: string, certificate: Certificate): Uint8Array;
+  /** These three do the work of `Wrapper`, `Unwrapper` and `Signer`. */
+  wrap(key: RawKeys, fingerprint: string, ...call: Parameters<Wrapper["wrap"]>): Promise<Slot[]>;
+  unwrap(
+    seed: Seed,
+    fingerprint: string,
+    ...call: Parameters<Unwrapper["unwrap"]>
+  ): Promise<Uint8Array | undefined>;
+  sign(seed: Seed, fingerprint: string, purpose: Purpose, body: Uint8Array): Uint8Array;
   decodeCertificate(bytes: Uint8Array): StoredCertificate;
-}
-
-const FAMILIES: readonly {
-  suites: readonly Suite[];
-  labels: Readonly<Record<Role, string>>;
-  load(): Promise<Family>;
-}[] = [
-  {
-    suites: ["standard", "high"],
-    labels: PQSEAL_LABELS,
-    load: () => Promise.resolve(pqsealFamily),
-  },
-  {
-    suites: ["sare"],
-    labels: SARE_LABELS,
-    load: async () => (await import("./sare_family.ts")).sareFamily,
-  },
-];
-
-const SUITE_NAMES: readonly Suite[] = FAMILIES.flatMap(({ suites }) => suites);
-
-export async function familyOfSuite(suite: string): Promise<Family> {
-  const row = FAMILIES.find(({ suites }) => suites.includes(suite as Suite));
-  if (row) return await row.load();
-  throw new PqsealError(
-    "unsupported",
-    `the suite ${quote(suite)} is not one of ${SUITE_NAMES.join(", ")}`,
-  );
-}
-
-/** What a label encloses, and how to load its family, if it is a label of any. */
-export function roleOf(label: string): { role: Role; load(): Promise<Family> } | undefined {
-  for (const { labels, load } of FAMILIES) {
-    const role = (["master", "public", "validation", "revocation"] as const)
-      .find((role) => labels[role] === label);
-    if (role) return { role, load };
-  }
 }

@@ -1,6 +1,5 @@
 // What keys of every format have in common.
 
-import { PqsealError } from "../../formats/error.ts";
 import type { Format } from "../../formats/signs.ts";
 import type { Revocation, Validation } from "./certificate.ts";
 
@@ -44,39 +43,4 @@ export interface LockedKey {
   readonly publicKey?: AnyPublicKey;
   /** Gets the keys, perhaps by asking for a passphrase. */
   unlock(): Promise<readonly AnySecretKey[]>;
-}
-
-/** A passphrase, or a function that is called for one only if it is needed. */
-export type Passphrase = string | (() => string | Promise<string>);
-
-/** How to get past a passphrase. */
-export interface UnlockOptions {
-  /** The passphrase of the file or key, if it has one. */
-  readonly passphrase?: Passphrase;
-  /** Is called after a wrong passphrase. If it answers `true`, `passphrase` is called again. */
-  readonly retryPassphrase?: () => boolean | Promise<boolean>;
-  /** The highest scrypt work factor to accept. The default, 20, takes 1 GiB of memory. */
-  readonly maxWorkFactor?: number;
-}
-
-/**
- * The keys worth trying on a file, those that need no passphrase first. A key that cannot be
- * unlocked does not keep the next from being tried; its error comes once there is no other.
- */
-export async function* candidates(
-  keys: readonly (AnySecretKey | LockedKey)[] = [],
-  mayFit: (key: AnyPublicKey) => boolean,
-): AsyncGenerator<AnySecretKey> {
-  for (const key of keys) if (!("unlock" in key) && mayFit(key.publicKey)) yield key;
-  let failure: unknown;
-  for (const key of keys) {
-    if (!("unlock" in key) || (key.publicKey && !mayFit(key.publicKey))) continue;
-    try {
-      yield* (await key.unlock()).filter((unlocked) => mayFit(unlocked.publicKey));
-    } catch (error) {
-      if (!(error instanceof PqsealError)) throw error;
-      failure ??= error;
-    }
-  }
-  if (failure) throw failure;
 }

@@ -1,12 +1,18 @@
 import type { Block } from "../../formats/armor/decode.ts";
-import { fromHex, utf8 } from "../../formats/bytes.ts";
+import { utf8 } from "../../formats/bytes.ts";
 import { hasCode, PqsealError } from "../../formats/error.ts";
 import { REASONS, type RevocationReason } from "../../formats/pqseal/claims.ts";
 import { tooLarge } from "../../formats/reader.ts";
+import type { Format } from "../../formats/signs.ts";
+import type { Slot } from "../../formats/slot.ts";
+import type { Purpose } from "../crypto/hybrid_signature.ts";
 import { randomBytes } from "../crypto/random.ts";
+import type { UnlockOptions } from "../slots/passphrase.ts";
+import type { SearchOptions } from "../slots/search.ts";
+import type { Unwrapper } from "../slots/wrapper.ts";
 import type { Certificate } from "./certificate.ts";
-import { type Family, familyOfSuite, roleOf, type Seed, type Suite } from "./family.ts";
-import type { AnySecretKey, ExportOptions, UnlockOptions } from "./key.ts";
+import type { Family, Seed, Suite } from "./family.ts";
+import type { AnySecretKey, ExportOptions } from "./key.ts";
 import {
   attachOwn,
   type FoundCertificate,
@@ -16,6 +22,7 @@ import {
   revocationsIn,
   revocationText,
 } from "./public_key.ts";
+import { familyOfSuite, roleOf } from "./suites.ts";
 
 /** Whom a certificate names, and its date. */
 export interface CertificateOptions {
@@ -45,7 +52,7 @@ let reveal: (key: MasterKey) => Seed;
  * console.log(again.publicKey.fingerprint);
  * ```
  */
-export class MasterKey implements AnySecretKey {
+export class MasterKey implements AnySecretKey, Unwrapper {
   /** The half to share. Its only certificate is a revocation that was in the key's file. */
   readonly publicKey: PublicKey;
   readonly #family: Family;
@@ -107,6 +114,23 @@ export class MasterKey implements AnySecretKey {
     return this.#family.armor("master", bytes) + revocationText(this.publicKey);
   }
 
+  /** Takes the file key out of the slot that is for this key. `decrypt` calls it. */
+  unwrap(
+    slots: readonly Slot[],
+    format: Format,
+    options?: SearchOptions,
+  ): Promise<Uint8Array | undefined> {
+    return this.#family.unwrap(this.#seed, this.publicKey.fingerprint, slots, format, options);
+  }
+
+  /** Makes the hybrid signature for `sign` and `encrypt`, as a `Signer` does. */
+  async sign(purpose: Purpose, body: Uint8Array): Promise<Uint8Array> {
+    if (purpose !== "chunk" && purpose !== "claim") {
+      throw new TypeError("to sign data, call the function `sign(data, { signer })`");
+    }
+    return await this.#family.sign(this.#seed, this.publicKey.fingerprint, purpose, body);
+  }
+
   /** Issues a validation certificate. Without `expires`, the key never expires. */
   certify(options: CertificateOptions & { readonly expires?: Date } = {}): Promise<string> {
     return this.#issue(options, { kind: "validation", expires: options.expires });
@@ -134,7 +158,7 @@ export class MasterKey implements AnySecretKey {
       throw new PqsealError("malformed", "a date for the certificate is not a valid one");
     }
     const certificate: Certificate = { ...terms, name, email, created };
-    const fingerprint = fromHex(this.publicKey.fingerprint);
+    const { fingerprint } = this.publicKey;
     return this.#family.armor(terms.kind, this.#family.issue(this.#seed, fingerprint, certificate));
   }
 }

@@ -1,18 +1,16 @@
 import { type Block, decodeBlocks } from "../../formats/armor/decode.ts";
-import { equal, fromHex, toHex, utf8 } from "../../formats/bytes.ts";
+import { toHex, utf8 } from "../../formats/bytes.ts";
 import { PqsealError } from "../../formats/error.ts";
 import { uncommented } from "../../formats/key_list.ts";
+import type { Format } from "../../formats/signs.ts";
+import type { Slot } from "../../formats/slot.ts";
 import { decodeText } from "../../formats/text.ts";
 import { hash } from "../crypto/hash.ts";
+import type { WrapOptions, Wrapper } from "../slots/wrapper.ts";
 import { type Certificate, isNewer, type Revocation, type Validation } from "./certificate.ts";
-import {
-  type Family,
-  type PublicParts,
-  roleOf,
-  type StoredCertificate,
-  type Suite,
-} from "./family.ts";
+import type { Family, RawKeys, StoredCertificate, Suite } from "./family.ts";
 import type { AnyPublicKey } from "./key.ts";
+import { roleOf } from "./suites.ts";
 
 /** A verified certificate, and its bytes as they were signed. */
 interface Kept<T> {
@@ -22,7 +20,7 @@ interface Kept<T> {
 
 interface State {
   readonly family: Family;
-  readonly parts: PublicParts;
+  readonly raw: RawKeys;
   readonly validation?: Kept<Validation>;
   readonly revocation?: Kept<Revocation>;
 }
@@ -43,7 +41,7 @@ let stateOf: (key: PublicKey) => State;
  * console.log(key.fingerprint, key.validation?.name);
  * ```
  */
-export class PublicKey implements AnyPublicKey {
+export class PublicKey implements AnyPublicKey, Wrapper {
   /** `sare` for the suite of that name, else `pqseal`. */
   readonly format: "pqseal" | "sare";
   /** The key's algorithms. */
@@ -64,7 +62,7 @@ export class PublicKey implements AnyPublicKey {
   }
 
   private constructor(state: State) {
-    const { family, parts: { suite, keys } } = this.#state = state;
+    const { family, raw: { suite, keys } } = this.#state = state;
     const names = family.algorithms(suite);
     const chain = (["ec", "pq", "dh", "kem"] as const).flatMap((k) => [utf8(names[k]), keys[k]]);
     this.format = family.format;
@@ -91,22 +89,28 @@ export class PublicKey implements AnyPublicKey {
     return certificates.reduce<PublicKey>(attach, this);
   }
 
+  /** Puts a file key into a slot for this key. `encrypt` calls it. */
+  wrap(fileKey: Uint8Array, format: Format, options?: WrapOptions): Promise<Slot[]> {
+    const { family, raw } = this.#state;
+    return family.wrap(raw, this.fingerprint, fileKey, format, options);
+  }
+
   /** The text of a public key file: the key, then its certificates. */
   export(): string {
-    const { family, parts, validation, revocation } = this.#state;
+    const { family, raw, validation, revocation } = this.#state;
     const certificates = [validation, revocation].map((kept) =>
       kept ? family.armor(kept.certificate.kind, kept.bytes) : ""
     );
-    return family.armor("public", family.encodePublic(parts)) + certificates.join("");
+    return family.armor("public", family.encodePublic(raw)) + certificates.join("");
   }
 }
 
-export function publicKeyOf(family: Family, parts: PublicParts): PublicKey {
-  return create({ family, parts });
+export function publicKeyOf(family: Family, raw: RawKeys): PublicKey {
+  return create({ family, raw });
 }
 
-export function partsOf(key: PublicKey): PublicParts {
-  return stateOf(key).parts;
+export function rawKeysOf(key: PublicKey): RawKeys {
+  return stateOf(key).raw;
 }
 
 /** The armored revocation certificate of `key`, or nothing if it has none. */
@@ -173,10 +177,10 @@ export async function publicKeysIn(blocks: readonly Block[]): Promise<PublicKey[
 
 /** Verifies that `key` made the certificate for itself, and adds it. */
 export function attach(key: PublicKey, found: FoundCertificate): PublicKey {
-  const { family, parts } = stateOf(key);
-  const fingerprint = fromHex(key.fingerprint);
-  if (found.family !== family || !equal(found.subject, fingerprint)) throw forAnotherKey(found);
-  if (!found.isSignedBy(parts, fingerprint)) {
+  const { family, raw } = stateOf(key);
+  const { fingerprint } = key;
+  if (found.family !== family || toHex(found.subject) !== fingerprint) throw forAnotherKey(found);
+  if (!found.isSignedBy(raw, fingerprint)) {
     throw new PqsealError(
       "bad-signature",
       `the ${found.certificate.kind} certificate was not made by the key that it speaks for`,

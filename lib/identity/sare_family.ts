@@ -1,8 +1,9 @@
 // The `sare` suite: SARE's keys, its hybrid signature and its certificates.
 
-import { EMPTY, equal, fromHex } from "../../formats/bytes.ts";
+import { concat, EMPTY, equal, fromHex, toHex } from "../../formats/bytes.ts";
 import { PqsealError } from "../../formats/error.ts";
 import { decodeStatement, encodeStatement } from "../../formats/sare/certificate.ts";
+import type { RecipientSlot } from "../../formats/sare/header.ts";
 import {
   decodeMasterKey,
   decodePublicKey,
@@ -20,12 +21,13 @@ import { ed25519PublicKey, ed25519Sign, ed25519Verify } from "../crypto/ed25519.
 import { hash, hkdf } from "../crypto/hash.ts";
 import { hkdfSha512 } from "../crypto/hkdf_sha512.ts";
 import { unwrapKey, wrapKey } from "../crypto/key_wrap.ts";
-import { kyberKeys } from "../crypto/kyber.ts";
+import { kyberDecapsulate, kyberKeys } from "../crypto/kyber.ts";
 import { randomBytes } from "../crypto/random.ts";
 import { checkCost, costOf, scrypt } from "../crypto/scrypt.ts";
-import { x25519PublicKey } from "../crypto/x25519.ts";
+import { useAndWipe } from "../crypto/wipe.ts";
+import { x25519PublicKey, x25519Shared } from "../crypto/x25519.ts";
+import { newPassphrase, passphraseSpellings, wrongPassphrase } from "../slots/passphrase.ts";
 import type { Family } from "./family.ts";
-import { newPassphrase, passphraseSpellings, wrongPassphrase } from "./passphrase.ts";
 
 const INFO = { ec: "1955D20E", pq: "D30C0000", dh: "19550200", kem: "68070000" };
 
@@ -35,12 +37,19 @@ export function withChild<T>(
   part: keyof typeof INFO,
   use: (child: Uint8Array) => T,
 ): T {
-  const child = (part === "kem" ? hkdfSha512 : hkdf)(seed, EMPTY, fromHex(INFO[part]));
-  try {
-    return use(child);
-  } finally {
-    child.fill(0);
-  }
+  return useAndWipe((part === "kem" ? hkdfSha512 : hkdf)(seed, EMPTY, fromHex(INFO[part])), use);
+}
+
+/** The file key, from the two shared secrets. Wipes both. */
+export function combine(dh: Uint8Array, kem: Uint8Array, salt: Uint8Array): Uint8Array {
+  const both = concat([dh, kem]);
+  const key = hkdf(both, salt, Uint8Array.of(0));
+  for (const secret of [dh, kem, both]) secret.fill(0);
+  return key;
+}
+
+function notNative(): PqsealError {
+  return new PqsealError("unsupported", "a SARE key cannot be used in pqseal's own format");
 }
 
 /** Signs `digest`, which is SHA3-256 of the message and then the fingerprint. */
@@ -136,8 +145,25 @@ export const sareFamily: Family = {
     };
   },
 
-  issue: ({ seed }, fingerprint, certificate) =>
-    encodePrefixed(signAttached(seed, fingerprint, encodeStatement(certificate, fingerprint))),
+  issue({ seed }, fingerprint, certificate) {
+    const subject = fromHex(fingerprint);
+    return encodePrefixed(signAttached(seed, subject, encodeStatement(certificate, subject)));
+  },
+
+  wrap: () => Promise.reject(notNative()),
+  sign() {
+    throw notNative();
+  },
+
+  // deno-lint-ignore require-await -- so that a bad key share rejects
+  async unwrap({ seed }, _fingerprint, [slot], format) {
+    if (format !== "sare" || slot.type !== "recipient") return undefined;
+    const { dh, ciphertext, salt } = slot as RecipientSlot;
+    const agreed = withChild(seed, "dh", (secret) => x25519Shared(secret, dh));
+    if (!agreed) throw new PqsealError("malformed", "the X25519 key in its header is not valid");
+    const { secretKey } = withChild(seed, "kem", kyberKeys);
+    return useAndWipe(secretKey, (key) => combine(agreed, kyberDecapsulate(ciphertext, key), salt));
+  },
 
   decodeCertificate(bytes) {
     const signature = decodeSignature(bytes, "the certificate");
@@ -149,7 +175,7 @@ export const sareFamily: Family = {
       certificate: terms,
       subject,
       isSignedBy: ({ keys }, fingerprint) =>
-        equal(signature.fingerprint, fingerprint) && sameSigningKeys(signature.keys, keys) &&
+        toHex(signature.fingerprint) === fingerprint && sameSigningKeys(signature.keys, keys) &&
         isSelfConsistent(signature),
     };
   },

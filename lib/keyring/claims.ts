@@ -2,9 +2,9 @@
 
 import { hasCode, PqsealError } from "../../formats/error.ts";
 import { decodeText } from "../../formats/text.ts";
-import { roleOf } from "../identity/family.ts";
 import type { AnyPublicKey } from "../identity/key.ts";
 import { keyBlocks, publicKeysIn } from "../identity/public_key.ts";
+import { roleOf } from "../identity/suites.ts";
 import { subkeysOf } from "../subkeys.ts";
 import type { Entry } from "./entry.ts";
 import type { Store } from "./store.ts";

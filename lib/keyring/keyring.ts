@@ -2,7 +2,7 @@ import { toHex } from "../../formats/bytes.ts";
 import { PqsealError } from "../../formats/error.ts";
 import type { Format } from "../../formats/signs.ts";
 import { quote } from "../../formats/text.ts";
-import type { AnyPublicKey, AnySecretKey, ExportOptions, UnlockOptions } from "../identity/key.ts";
+import type { AnyPublicKey, AnySecretKey, ExportOptions } from "../identity/key.ts";
 import { primaryOf } from "../identity/primary_key.ts";
 import {
   attach,
@@ -14,6 +14,7 @@ import {
 } from "../identity/public_key.ts";
 import type { KeyDirectory } from "../identity/trust.ts";
 import { parseSecretKeys } from "../keys.ts";
+import type { UnlockOptions } from "../slots/passphrase.ts";
 import { completeClaims } from "./claims.ts";
 import { type Entry, entryFor, type EntryOptions } from "./entry.ts";
 import { defaultHome, noHome } from "./home.ts";

@@ -2,18 +2,21 @@
 
 import type { Cipher } from "../../formats/pqseal/header.ts";
 import type { Format, Kind } from "../../formats/signs.ts";
-import type { AnyPublicKey, AnySecretKey, LockedKey, UnlockOptions } from "../identity/key.ts";
-import type { SearchOptions } from "../identity/slot_search.ts";
+import type { AnyPublicKey, AnySecretKey, LockedKey } from "../identity/key.ts";
+import type { Signer } from "../identity/signer.ts";
 import type { TrustOptions } from "../identity/trust.ts";
+import type { UnlockOptions } from "../slots/passphrase.ts";
+import type { SearchOptions } from "../slots/search.ts";
+import type { Unwrapper, Wrapper } from "../slots/wrapper.ts";
 
 /** Whom to encrypt for, and how. Give `to` or `passphrase`. A format refuses what it cannot do. */
 export interface EncryptOptions {
   /** From 1 to 1024 readers. An expired or revoked key is refused. */
-  readonly to?: readonly AnyPublicKey[];
+  readonly to?: readonly (AnyPublicKey | Wrapper)[];
   /** Encrypts to a passphrase instead. */
   readonly passphrase?: string;
   /** Signs the file. */
-  readonly signer?: AnySecretKey;
+  readonly signer?: AnySecretKey | Signer;
   /** Keys or a keyring whose expiries and revocations also apply to `to` and `signer`. */
   readonly known?: TrustOptions["known"];
   /** The default is the recipients' own format, or `pqseal` for a passphrase. */
@@ -39,7 +42,7 @@ export interface EncryptOptions {
 /** What to open a file with, and whose signature to expect. The format is detected. */
 export interface DecryptOptions extends UnlockOptions, TrustOptions, SearchOptions {
   /** The secret keys to try. */
-  readonly keys?: readonly (AnySecretKey | LockedKey)[];
+  readonly keys?: readonly (AnySecretKey | LockedKey | Unwrapper)[];
   /** Reads age's armor as forgivingly as that of other formats, which age's own rules forbid. */
   readonly repairArmor?: boolean;
   /** The most bytes that a stream holds in memory for a format that needs it all first: 256 MiB. */
@@ -63,7 +66,7 @@ export interface Decrypted {
 /** How to sign. The key decides the format. */
 export interface SignOptions {
   /** The key to sign with. */
-  readonly signer: AnySecretKey;
+  readonly signer: AnySecretKey | Signer;
   /** Puts the message, of at most 8 MiB, inside the signature. */
   readonly attached?: boolean;
   /** Writes text instead of binary. */

@@ -45,7 +45,9 @@ async function seal(input: ByteReader, options: EncryptOptions, hold: Hold): Pro
 /** A file is only as strong as its weakest way in. */
 function algorithmFor({ to }: EncryptOptions): number {
   if (!to) return PASSWORD;
-  return to.every(({ suite }) => suite === "high") ? ML_KEM_1024 : ML_KEM_768;
+  return to.every((reader) => "suite" in reader && reader.suite === "high")
+    ? ML_KEM_1024
+    : ML_KEM_768;
 }
 
 async function open(input: ByteReader, options: DecryptOptions): Promise<Opening> {

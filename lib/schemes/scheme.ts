@@ -2,8 +2,9 @@
 
 import type { ByteReader, Source } from "../../formats/reader.ts";
 import type { Kind } from "../../formats/signs.ts";
-import type { AnyPublicKey, AnySecretKey, UnlockOptions } from "../identity/key.ts";
+import type { AnyPublicKey, AnySecretKey } from "../identity/key.ts";
 import type { SignerClaim } from "../identity/trust.ts";
+import type { UnlockOptions } from "../slots/passphrase.ts";
 import type { Hold } from "../stream/hold.ts";
 import type { ChunkPlan } from "../stream/plan.ts";
 import type {

@@ -1,4 +1,4 @@
-// The one table of formats. Nothing else switches on a format's name.
+// The table of formats, through which the operations detect a file and reach its scheme.
 
 import { MESSAGE_LABEL as AGE_LABEL, signs as age } from "../../formats/age/signs.ts";
 import { PqsealError } from "../../formats/error.ts";
@@ -12,7 +12,7 @@ import { scheme as pqsealScheme } from "./pqseal.ts";
 import type { Scheme } from "./scheme.ts";
 
 /** The options of `encrypt` that not every format can honour. */
-export type Feature = "passphrase" | "signer" | "comment" | "cipher" | "chunkSize";
+export type Feature = "wrapper" | "passphrase" | "signer" | "comment" | "cipher" | "chunkSize";
 
 export interface FormatRow {
   readonly name: Format;
@@ -23,7 +23,14 @@ export interface FormatRow {
   load(): Promise<{ scheme: Scheme }>;
 }
 
-const EVERY_FEATURE = ["passphrase", "signer", "comment", "cipher", "chunkSize"] as const;
+const EVERY_FEATURE = [
+  "wrapper",
+  "passphrase",
+  "signer",
+  "comment",
+  "cipher",
+  "chunkSize",
+] as const;
 
 export const FORMATS: readonly FormatRow[] = [
   {
@@ -37,7 +44,7 @@ export const FORMATS: readonly FormatRow[] = [
     name: "age",
     extension: ".age",
     signs: age,
-    features: ["passphrase"],
+    features: ["wrapper", "passphrase"],
     load: () => import("./age.ts"),
   },
   {

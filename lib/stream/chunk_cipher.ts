@@ -34,7 +34,12 @@ export class ChunkCipher {
    * Seals the pieces from number `first` into `out`, and gives the bytes written. `ends` says that
    * the run finishes with the file's last piece, which may be empty; else all its pieces are full.
    */
-  sealRun(first: number, pieces: Uint8Array, ends: boolean, out: Uint8Array): number {
+  async sealRun(
+    first: number,
+    pieces: Uint8Array,
+    ends: boolean,
+    out: Uint8Array,
+  ): Promise<number> {
     const { pieceSize, fullLast } = this.#plan;
     let written = 0;
     for (let index = first, at = 0;; index++, at += pieceSize) {
@@ -42,7 +47,7 @@ export class ChunkCipher {
       if (left === 0 && !ends) return written;
       const last = ends && (left < pieceSize || (left === pieceSize && fullLast === true));
       const piece = pieces.subarray(at, at + pieceSize);
-      this.#seal(this.#nonce(index, last), piece, out.subarray(written));
+      await this.#seal(this.#nonce(index, last), piece, out.subarray(written));
       written += piece.length + this.overhead;
       if (last) return written;
     }
@@ -52,11 +57,16 @@ export class ChunkCipher {
    * Opens the chunks from number `first` of a payload that holds `count` into `out`, which must be
    * as long as `chunks`, and gives the bytes written.
    */
-  openRun(first: number, chunks: Uint8Array, count: number, out: Uint8Array): number {
+  async openRun(
+    first: number,
+    chunks: Uint8Array,
+    count: number,
+    out: Uint8Array,
+  ): Promise<number> {
     let written = 0, index = first, at = 0;
     do {
       const chunk = chunks.subarray(at, at += this.chunkSize);
-      const last = this.open(index, chunk, out.subarray(written));
+      const last = await this.open(index, chunk, out.subarray(written));
       if (last !== (++index === count)) throw last ? trailingData() : missingChunks(index);
       written += chunk.length - this.overhead;
     } while (at < chunks.length);
@@ -64,7 +74,7 @@ export class ChunkCipher {
   }
 
   /** Opens one chunk into `out`, which must be as long, and tells whether it is the last. */
-  open(index: number, chunk: Uint8Array, out: Uint8Array): boolean {
+  async open(index: number, chunk: Uint8Array, out: Uint8Array): Promise<boolean> {
     if (chunk.length === 0) throw missingChunks(index);
     if (chunk.length < this.overhead) throw cutShort(`chunk ${index + 1}`);
     const { fullLast } = this.#plan;
@@ -79,16 +89,16 @@ export class ChunkCipher {
     if (fullLast && length === 0 && index > 0) {
       throw new PqsealError("malformed", "its last chunk is empty, which the format forbids");
     }
-    this.#verify(index, last, out, length);
+    await this.#verify(index, last, out, length);
     return last;
   }
 
-  #seal(nonce: Uint8Array, piece: Uint8Array, out: Uint8Array): void {
+  async #seal(nonce: Uint8Array, piece: Uint8Array, out: Uint8Array): Promise<void> {
     const { signature } = this.#plan;
     if (!signature) return this.#aead.seal(nonce, piece, out);
     const body = signedBody(signature.context, nonce, piece);
     out.set(piece);
-    out.set(this.#signatures!.hybridSign(signature.key!, "chunk", body), piece.length);
+    out.set(await signature.sign!(body), piece.length);
     this.#aead.seal(nonce, out.subarray(0, piece.length + signature.size), out);
   }
 

@@ -19,7 +19,7 @@ export async function* sealChunks(input: Source, plan: ChunkPlan): AsyncGenerato
   for await (const { bytes, ends } of runs(input, plan.pieceSize, plan.fullLast)) {
     const needed = sealedSize(plan, bytes.length);
     if (out.length < needed) out = new Uint8Array(needed);
-    yield out.subarray(0, cipher.sealRun(index, bytes, ends, out));
+    yield out.subarray(0, await cipher.sealRun(index, bytes, ends, out));
     index += bytes.length / plan.pieceSize;
   }
 }
@@ -35,7 +35,7 @@ export async function* openChunks(input: Source, plan: ChunkPlan): AsyncGenerato
       for (let at = 0; at < bytes.length; at += cipher.chunkSize) {
         if (ended) throw trailingData();
         const chunk = bytes.subarray(at, at + cipher.chunkSize);
-        ended = cipher.open(index++, chunk, out.subarray(written));
+        ended = await cipher.open(index++, chunk, out.subarray(written));
         written += chunk.length - cipher.overhead;
       }
     } finally {

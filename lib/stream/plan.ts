@@ -11,20 +11,24 @@ export interface Geometry {
   readonly signature?: { readonly size: number };
 }
 
-/** All that it takes to seal or open a file's chunks. It is plain data, to be sent to workers. */
+/** All that it takes to seal or open a file's chunks. But for `sign`, it is plain data. */
 export interface ChunkPlan extends Geometry {
   readonly cipher: Cipher;
   readonly key: Uint8Array;
   /** A nonce is this, a big-endian counter that fills it to 11 bytes, and a flag for the last. */
   readonly noncePrefix?: Uint8Array;
   /** Present if a signature follows each piece inside its chunk. */
-  readonly signature?: {
-    readonly size: number;
-    /** Binds each signature to the header. */
-    readonly context: Uint8Array;
-    /** Secret to seal, public to open. Without one, opening drops the signatures unchecked. */
-    readonly key?: SignatureKey;
-  };
+  readonly signature?: ChunkSignature;
+}
+
+export interface ChunkSignature {
+  readonly size: number;
+  /** Binds each signature to the header. */
+  readonly context: Uint8Array;
+  /** The public key, for opening. Without one, the signatures are dropped unchecked. */
+  readonly key?: SignatureKey;
+  /** For sealing. A worker gets one that asks the main thread, and so never holds the secret. */
+  sign?(body: Uint8Array): Promise<Uint8Array>;
 }
 
 /** What a chunk adds to its piece. */

@@ -1,7 +1,7 @@
 import { fromHex } from "../../formats/bytes.ts";
-import { familyOfSuite } from "../../lib/identity/family.ts";
 import { seedOf } from "../../lib/identity/master_key.ts";
-import { partsOf, publicKeyOf } from "../../lib/identity/public_key.ts";
+import { publicKeyOf, rawKeysOf } from "../../lib/identity/public_key.ts";
+import { familyOfSuite } from "../../lib/identity/suites.ts";
 import { MasterKey, parsePublicKeys } from "../../mod.ts";
 
 export const daysFromNow = (days: number) => new Date(Date.now() + days * 86_400_000);
@@ -20,8 +20,11 @@ export async function person(name = "", { suite, ...terms } = {}) {
 /** A key with signing keys of its own, around the encryption subkey of `victim`. */
 export async function builtAround(victim, { expires = daysFromNow(9), revoked = false } = {}) {
   const { suite } = victim, family = await familyOfSuite(suite);
-  const secret = await MasterKey.generate({ suite }), { dh, kem } = partsOf(victim).keys;
-  const key = publicKeyOf(family, { suite, keys: { ...partsOf(secret.publicKey).keys, dh, kem } });
+  const secret = await MasterKey.generate({ suite }), { dh, kem } = rawKeysOf(victim).keys;
+  const key = publicKeyOf(family, {
+    suite,
+    keys: { ...rawKeysOf(secret.publicKey).keys, dh, kem },
+  });
   const issue = (kind, terms) => {
     const certificate = { kind, name: "Mallory", email: "", created: new Date(), ...terms };
     return family.armor(kind, family.issue(seedOf(secret), fromHex(key.fingerprint), certificate));

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { fromHex } from "../../formats/bytes.ts";
-import { familyOfSuite } from "../../lib/identity/family.ts";
 import { seedOf } from "../../lib/identity/master_key.ts";
+import { familyOfSuite } from "../../lib/identity/suites.ts";
 import { checkSigner } from "../../lib/identity/trust.ts";
 import { decrypt, encrypt, PublicKey, sign, verify } from "../../mod.ts";
 import { bytes, refuses } from "../helpers.ts";

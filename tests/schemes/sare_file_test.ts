@@ -8,7 +8,7 @@ import { LABELS } from "../../formats/sare/signs.ts";
 import { encryptionPublicKey, signaturePublicKey } from "../../lib/entry/sare.ts";
 import { decryptFile, encryptFile } from "../../lib/fs/mod.ts";
 import { seedOf } from "../../lib/identity/master_key.ts";
-import { partsOf } from "../../lib/identity/public_key.ts";
+import { rawKeysOf } from "../../lib/identity/public_key.ts";
 import { signAttached } from "../../lib/identity/sare_family.ts";
 import {
   decrypt,
@@ -115,7 +115,7 @@ Deno.test("what the format cannot do is refused", async () => {
 });
 
 Deno.test("an X25519 key of low order is refused, as a recipient and in a header", async () => {
-  const good = partsOf(reader.publicKey).keys;
+  const good = rawKeysOf(reader.publicKey).keys;
   const half = (keys) =>
     parsePublicKeys(encodePem(LABELS.encryptionKey, encodeDocument(pairFields(ENCRYPTION, keys))));
   assert.equal((await half(good))[0].fingerprint, encryptionPublicKey(to[0]).fingerprint);

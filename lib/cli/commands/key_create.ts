@@ -3,9 +3,10 @@
 import { hasCode } from "../../../formats/error.ts";
 import { decodeText } from "../../../formats/text.ts";
 import { identityAt } from "../../fs/paths.ts";
-import { familyOfSuite, type Suite } from "../../identity/family.ts";
+import type { Suite } from "../../identity/family.ts";
 import { MasterKey } from "../../identity/master_key.ts";
 import { mergeKeys, type PublicKey } from "../../identity/public_key.ts";
+import { familyOfSuite } from "../../identity/suites.ts";
 import { type Args, suggestion } from "../args.ts";
 import { parseExpiry, successorOf } from "../expiry.ts";
 import { doing, Failure, UsageError } from "../failure.ts";

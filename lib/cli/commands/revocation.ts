@@ -2,7 +2,6 @@ import { toHex } from "../../../formats/bytes.ts";
 import type { RevocationReason } from "../../../formats/pqseal/claims.ts";
 import { showDate } from "../../../formats/text.ts";
 import { itemsIn, wrongKind } from "../../detect.ts";
-import { roleOf } from "../../identity/family.ts";
 import { masterKeysIn } from "../../identity/master_key.ts";
 import {
   certificatesIn,
@@ -10,6 +9,7 @@ import {
   publicKeysIn,
   revocationsIn,
 } from "../../identity/public_key.ts";
+import { roleOf } from "../../identity/suites.ts";
 import { revokedKeys } from "../../keyring/stored_keys.ts";
 import type { Args } from "../args.ts";
 import { doing, Failure } from "../failure.ts";

@@ -1,19 +1,20 @@
 // Encrypted files.
 
-import { readHeader, type Stanza } from "../../../formats/age/header.ts";
+import { isKeyStanza, readHeader, type Stanza } from "../../../formats/age/header.ts";
 import { PqsealError } from "../../../formats/error.ts";
 import type { ByteReader } from "../../../formats/reader.ts";
 import { printable, quote } from "../../../formats/text.ts";
-import { type AnyPublicKey, candidates } from "../../identity/key.ts";
-import { paced } from "../../identity/slot_search.ts";
+import { findFileKey, type Search, whyNoKey } from "../../identity/find_file_key.ts";
+import type { AnyPublicKey } from "../../identity/key.ts";
+import { PublicKey } from "../../identity/public_key.ts";
 import { possibleSigners } from "../../identity/trust.ts";
+import { passphraseUnwrapper, passphraseWrapper } from "../../slots/age.ts";
+import type { Wrapper } from "../../slots/wrapper.ts";
 import { plainSize } from "../../stream/plan.ts";
 import type { DecryptOptions, EncryptOptions } from "../options.ts";
-import { whyNoKey } from "../pqseal/slots.ts";
 import type { Findings, Opening, Sealing } from "../scheme.ts";
-import { Identity, Recipient, stanzaTypeOf } from "./keys.ts";
+import { Recipient, stanzaTypeOf } from "./keys.ts";
 import { GEOMETRY, openHeader, sealHeader } from "./payload.ts";
-import { unwrapWithPassphrase, wrapForPassphrase } from "./stanzas.ts";
 
 /** The stanzas that we can name but not open. */
 const FOREIGN = new Map([
@@ -26,11 +27,16 @@ const FOREIGN = new Map([
 
 export async function seal(_input: ByteReader, options: EncryptOptions): Promise<Sealing> {
   if (options.passphrase !== undefined) {
-    return await sealHeader(async (fileKey) => [await wrapForPassphrase(fileKey, options)]);
+    return await sealHeader([passphraseWrapper(options.passphrase, options.workFactor)]);
   }
-  // A pqseal key and its age form are one recipient.
-  const given = (options.to ?? []).map(Recipient.from);
-  const recipients = [...new Map(given.map((key) => [key.fingerprint, key])).values()];
+  // A pqseal key and the age recipient that is taken from it are one reader.
+  const distinct = new Map<string | Wrapper, Wrapper>();
+  for (const reader of options.to ?? []) {
+    const isCallers = "wrap" in reader && !(reader instanceof PublicKey);
+    const wrapper = isCallers ? reader : Recipient.from(reader as AnyPublicKey);
+    distinct.set(wrapper instanceof Recipient ? wrapper.fingerprint : wrapper, wrapper);
+  }
+  const recipients = [...distinct.values()];
   const classical = recipients.filter((key) => !key.postQuantum).length;
   if (classical > 0 && classical < recipients.length) {
     throw new PqsealError(
@@ -39,7 +45,7 @@ export async function seal(_input: ByteReader, options: EncryptOptions): Promise
         "could open the file through the classical one; encrypt once for each kind",
     );
   }
-  const sealing = await sealHeader((fileKey) => recipients.map((key) => key.wrap(fileKey)));
+  const sealing = await sealHeader(recipients);
   if (classical > 0) {
     options.onWarning?.(
       `${classical === 1 ? "the recipient is" : "the recipients are"} not post-quantum (X25519), ` +
@@ -52,7 +58,7 @@ export async function seal(_input: ByteReader, options: EncryptOptions): Promise
 export async function open(input: ByteReader, options: DecryptOptions): Promise<Opening> {
   const header = await readHeader(input);
   await possibleSigners(undefined, options);
-  return { plan: openHeader(header, await findFileKey(header.stanzas, options)), result: {} };
+  return { plan: openHeader(header, await openStanzas(header.stanzas, options)), result: {} };
 }
 
 export async function inspect(input: ByteReader): Promise<Findings> {
@@ -64,31 +70,26 @@ export async function inspect(input: ByteReader): Promise<Findings> {
     readers: stanzas.map((stanza) => ({ type: typeOf(stanza) })),
     signed: false,
     plaintextSize: plainSize(GEOMETRY, await input.remaining()),
-    details: { workFactor: stanzas[0]?.kind === "scrypt" ? stanzas[0].logN : undefined },
+    details: { workFactor: stanzas[0]?.type === "scrypt" ? Number(stanzas[0].args[1]) : undefined },
   };
 }
 
-async function findFileKey(
-  stanzas: readonly Stanza[],
-  options: DecryptOptions,
-): Promise<Uint8Array> {
-  if (stanzas[0].kind === "scrypt") return await unwrapWithPassphrase(stanzas[0], options, "file");
-  const known = stanzas.filter((stanza) => stanza.kind === "key");
-  const mayFit = (key: AnyPublicKey): boolean => {
-    return known.some(({ type }) => type === stanzaTypeOf(key));
-  };
-  for await (const key of candidates(known.length > 0 ? options.keys : [], mayFit)) {
-    const identity = Identity.from(key);
-    for await (const stanza of paced(known, options)) {
-      const fileKey = identity.unwrap(stanza);
-      if (fileKey) return fileKey;
-    }
-  }
-  throw noKey(stanzas, known.length > 0, options);
+async function openStanzas(slots: readonly Stanza[], options: DecryptOptions): Promise<Uint8Array> {
+  const isForKeys = slots.some(isKeyStanza);
+  const fit: Search["fit"] = (key) =>
+    slots.some(({ type }) => type === stanzaTypeOf(key)) ? "possible" : undefined;
+  const fileKey = await findFileKey({
+    format: "age",
+    slots,
+    fit: isForKeys ? fit : undefined,
+    passphrase: passphraseUnwrapper(options, "file"),
+  }, options);
+  if (fileKey) return fileKey;
+  throw noKey(slots, isForKeys, options);
 }
 
 function noKey(stanzas: readonly Stanza[], known: boolean, options: DecryptOptions): PqsealError {
-  const other = stanzas.filter(isReader).filter(({ kind }) => kind === "unknown").map(typeOf).at(0);
+  const other = stanzas.filter(isReader).filter((stanza) => !isKeyStanza(stanza)).map(typeOf).at(0);
   const named = other && FOREIGN.get(other)?.what;
   const unusable = other &&
     `${named ?? "a plugin or an unknown kind of key"} (${quote(other)}), which is not supported`;
@@ -101,14 +102,14 @@ function noKey(stanzas: readonly Stanza[], known: boolean, options: DecryptOptio
 
 /** rage adds a random stanza to every file, to keep readers tolerant. It opens nothing. */
 function isReader(stanza: Stanza): boolean {
-  return stanza.kind !== "unknown" || !stanza.type.endsWith("-grease");
+  return !stanza.type.endsWith("-grease");
 }
 
 function typeOf(stanza: Stanza): string {
-  return stanza.kind === "scrypt" ? "passphrase" : printable(stanza.type.slice(0, 80));
+  return stanza.type === "scrypt" ? "passphrase" : printable(stanza.type.slice(0, 80));
 }
 
-function isPostQuantum(stanza: Stanza): boolean | undefined {
-  if (stanza.kind === "unknown") return FOREIGN.get(stanza.type)?.postQuantum;
-  return stanza.kind === "scrypt" || stanza.type === "mlkem768x25519";
+function isPostQuantum({ type }: Stanza): boolean | undefined {
+  if (type === "scrypt" || type === "mlkem768x25519") return true;
+  return type === "X25519" ? false : FOREIGN.get(type)?.postQuantum;
 }

@@ -5,12 +5,13 @@ import { decodeKeys } from "../../../formats/age/keys.ts";
 import { PqsealError } from "../../../formats/error.ts";
 import { ByteReader, collect } from "../../../formats/reader.ts";
 import { decodeText } from "../../../formats/text.ts";
+import { useAndWipe } from "../../crypto/wipe.ts";
 import type { AnyPublicKey } from "../../identity/key.ts";
+import { passphraseUnwrapper } from "../../slots/age.ts";
 import { openChunks } from "../../stream/chunks.ts";
 import type { Item, StoredSecret } from "../scheme.ts";
 import { Identity, Recipient } from "./keys.ts";
 import { openHeader } from "./payload.ts";
-import { spend, unwrapWithPassphrase } from "./stanzas.ts";
 
 // deno-lint-ignore require-await -- so that bad input rejects
 export async function readPublicKeys(items: readonly Item[]): Promise<AnyPublicKey[]> {
@@ -43,14 +44,14 @@ function identitiesIn(file: Uint8Array): Identity[] {
 async function lockedIn(file: Uint8Array): Promise<StoredSecret[]> {
   const input = new ByteReader(file);
   const header = await readHeader(input);
-  const [stanza] = header.stanzas;
-  if (stanza.kind !== "scrypt") return [];
+  if (header.stanzas[0].type !== "scrypt") return [];
   const payload = file.subarray(input.position);
   return [{
     locked: true,
     async unlock(options) {
-      const plan = openHeader(header, await unwrapWithPassphrase(stanza, options, "key"));
-      return spend(await collect(openChunks(new ByteReader(payload), plan)), identitiesIn);
+      const fileKey = await passphraseUnwrapper(options, "key").unwrap(header.stanzas, "age");
+      const plan = openHeader(header, fileKey!);
+      return useAndWipe(await collect(openChunks(new ByteReader(payload), plan)), identitiesIn);
     },
   }];
 }

@@ -1,23 +1,28 @@
 // age's recipients and identities as the library's keys.
 
-import type { KeyStanza } from "../../../formats/age/header.ts";
 import { encodeKey, type KeyBytes, type KeyType } from "../../../formats/age/keys.ts";
 import { MESSAGE_LABEL } from "../../../formats/age/signs.ts";
 import { encodeBlock } from "../../../formats/armor/encode.ts";
 import { concat, toHex, utf8 } from "../../../formats/bytes.ts";
 import { PqsealError } from "../../../formats/error.ts";
 import { ByteReader, collect } from "../../../formats/reader.ts";
+import type { Format } from "../../../formats/signs.ts";
+import type { Slot } from "../../../formats/slot.ts";
 import { hash } from "../../crypto/hash.ts";
 import { randomBytes } from "../../crypto/random.ts";
 import type { Revocation, Validation } from "../../identity/certificate.ts";
 import type { AnyPublicKey, AnySecretKey, ExportOptions } from "../../identity/key.ts";
+import { type MasterKey, seedOf } from "../../identity/master_key.ts";
+import { childSeed, foreignKey, kemKeyOf } from "../../identity/pqseal_family.ts";
 import { takenFrom } from "../../identity/primary_key.ts";
+import { type PublicKey, rawKeysOf } from "../../identity/public_key.ts";
+import { passphraseWrapper, recipientOf, unwrapWithKey, wrapForKey } from "../../slots/age.ts";
+import type { SearchOptions } from "../../slots/search.ts";
+import type { Unwrapper, Wrapper } from "../../slots/wrapper.ts";
 import { sealChunks } from "../../stream/chunks.ts";
-import { kemKeyOf, kemSeedOf } from "../pqseal/keys.ts";
 import { sealHeader } from "./payload.ts";
-import { recipientOf, unwrapWithKey, wrapForKey, wrapForPassphrase } from "./stanzas.ts";
 
-export class Recipient implements AnyPublicKey {
+export class Recipient implements AnyPublicKey, Wrapper {
   readonly format = "age";
   readonly suite: KeyType;
   readonly fingerprint: string;
@@ -41,12 +46,13 @@ export class Recipient implements AnyPublicKey {
   static from(key: AnyPublicKey): Recipient {
     if (key instanceof Recipient) return key;
     checkConvertible(key);
-    const bytes = kemKeyOf(key).publicKey;
+    const bytes = kemKeyOf(rawKeysOf(key as PublicKey));
     return takenFrom(key, new Recipient({ type: "mlkem768x25519", bytes }, key));
   }
 
-  wrap(fileKey: Uint8Array): KeyStanza {
-    return wrapForKey(fileKey, this.#key);
+  async wrap(fileKey: Uint8Array, format: Format): Promise<Slot[]> {
+    if (format !== "age") throw foreignKey("age");
+    return [await wrapForKey(fileKey, this.#key)];
   }
 
   export(): string {
@@ -54,35 +60,38 @@ export class Recipient implements AnyPublicKey {
   }
 }
 
-export class Identity implements AnySecretKey {
+export class Identity implements AnySecretKey, Unwrapper {
   readonly publicKey: Recipient;
   readonly #secret: KeyBytes;
-  readonly #public: KeyBytes;
 
   constructor(secret: KeyBytes, origin?: AnyPublicKey) {
     this.#secret = secret;
-    this.#public = recipientOf(secret);
-    this.publicKey = origin ? Recipient.from(origin) : new Recipient(this.#public);
+    this.publicKey = origin ? Recipient.from(origin) : new Recipient(recipientOf(secret));
   }
 
   static from(key: AnySecretKey): Identity {
     if (key instanceof Identity) return key;
     checkConvertible(key.publicKey);
-    return new Identity({ type: "mlkem768x25519", bytes: kemSeedOf(key) }, key.publicKey);
+    return new Identity({
+      type: "mlkem768x25519",
+      bytes: childSeed(seedOf(key as MasterKey), "kem"),
+    }, key.publicKey);
   }
 
-  /** The file key, or `undefined` if the stanza is for someone else. */
-  unwrap(stanza: KeyStanza): Uint8Array | undefined {
-    if (stanza.type !== this.#secret.type) return undefined;
-    return unwrapWithKey(stanza, this.#secret.bytes, this.#public.bytes);
+  async unwrap(
+    slots: readonly Slot[],
+    format: Format,
+    options: SearchOptions = {},
+  ): Promise<Uint8Array | undefined> {
+    return format === "age" ? await unwrapWithKey(slots, this.#secret, options) : undefined;
   }
 
   /** Under a passphrase it is an armored age file, which is what `age -i` reads. */
   async export(options: ExportOptions = {}): Promise<string> {
     const text = `# public key: ${this.publicKey.export()}${encodeKey("identity", this.#secret)}\n`;
     if (options.passphrase === undefined) return text;
-    const { header, plan } = await sealHeader(async (fileKey) => [
-      await wrapForPassphrase(fileKey, options),
+    const { header, plan } = await sealHeader([
+      passphraseWrapper(options.passphrase, options.workFactor),
     ]);
     const payload = await collect(sealChunks(new ByteReader(utf8(text)), plan));
     return encodeBlock(MESSAGE_LABEL, concat([header, payload]));

@@ -7,20 +7,25 @@ import {
   encodeDetails,
   encodeHeader,
   type Header,
+  isPassphraseSlot,
+  isRecipientSlot,
   readHeader,
 } from "../../../formats/pqseal/header.ts";
 import { NATIVE_SUITES, type NativeSuite, SUITES } from "../../../formats/pqseal/keys.ts";
 import type { ByteReader } from "../../../formats/reader.ts";
+import type { Slot } from "../../../formats/slot.ts";
 import { openOnce, sealOnce, TAG_SIZE } from "../../crypto/aead.ts";
 import { hash, hkdf, hmac } from "../../crypto/hash.ts";
-import type { SignatureKey } from "../../crypto/hybrid_signature.ts";
 import { randomBytes } from "../../crypto/random.ts";
+import { findFileKey, type Search, whyNoKey } from "../../identity/find_file_key.ts";
+import { foreignKey } from "../../identity/pqseal_family.ts";
+import { checkedSigner, verifyingKeyOf } from "../../identity/signer.ts";
 import { checkSigner, possibleSigners } from "../../identity/trust.ts";
-import { type ChunkPlan, plainSize } from "../../stream/plan.ts";
-import type { DecryptOptions, EncryptOptions, InspectOptions } from "../options.ts";
+import { hintsAt, passphraseUnwrapper, passphraseWrapper, slotsFor } from "../../slots/pqseal.ts";
+import { wrapForAll, type Wrapper } from "../../slots/wrapper.ts";
+import { type ChunkPlan, type ChunkSignature, plainSize } from "../../stream/plan.ts";
+import type { DecryptOptions, EncryptOptions, InspectOptions, Reader } from "../options.ts";
 import type { Findings, Opening } from "../scheme.ts";
-import { signingKeyOf, verifyingKeyOf } from "./keys.ts";
-import { describeSlot, makeSlots, openSlots } from "./slots.ts";
 
 const UNSIGNED_CHUNK = 64 * KIB;
 const SIGNED_CHUNK = 4 * MIB;
@@ -29,13 +34,14 @@ export async function seal(
   _input: ByteReader,
   options: EncryptOptions,
 ): Promise<{ header: Uint8Array; plan: ChunkPlan }> {
-  const signer = options.signer && signingKeyOf(options.signer);
+  const signer = options.signer && checkedSigner(options.signer);
+  const key = signer && verifyingKeyOf(signer.publicKey);
   const details = encodeDetails({
-    signer: signer && { fingerprint: signer.fingerprint, suite: signer.suite, created: new Date() },
+    signer: key && { fingerprint: key.fingerprint, suite: key.suite, created: new Date() },
     comment: options.comment,
   });
   const fileKey = randomBytes(32), salt = randomBytes(32);
-  const slots = await makeSlots(fileKey, options);
+  const slots = await wrapForAll(wrappersOf(options), fileKey, "pqseal", options);
   const keys = deriveKeys(fileKey, salt);
   const header = {
     cipher: options.cipher ?? "ChaCha20-Poly1305",
@@ -46,7 +52,42 @@ export async function seal(
   };
   const covered = encodeHeader(header);
   const bytes = concat([covered, hmac(keys.header, covered)]);
-  return { header: bytes, plan: planOf(header, bytes, keys.payload, signer?.suite, signer) };
+  const sign = signer && ((body: Uint8Array) => signer.sign("chunk", body));
+  return { header: bytes, plan: planOf(header, bytes, keys.payload, key?.suite, { sign }) };
+}
+
+function wrappersOf({ to = [], passphrase, workFactor, onWarning }: EncryptOptions): Wrapper[] {
+  if (passphrase !== undefined) return [passphraseWrapper(passphrase, workFactor)];
+  return to.map((reader) => {
+    if (!("wrap" in reader)) throw foreignKey(reader.format);
+    // An age recipient is a wrapper too, and will refuse this format by itself.
+    if (!reader.postQuantum && !("fingerprint" in reader)) {
+      onWarning?.(
+        "a reader is not post-quantum, so a future quantum computer could open this file",
+      );
+    }
+    return reader;
+  });
+}
+
+async function openSlots(slots: readonly Slot[], options: DecryptOptions): Promise<Uint8Array> {
+  const isForKeys = slots.some(isRecipientSlot);
+  const fit: Search["fit"] = (key) => {
+    const first = key.format === "pqseal" ? slotsFor(key, slots).at(0) : undefined;
+    return first && (first.hint ? "named" : "possible");
+  };
+  const fileKey = await findFileKey({
+    format: "pqseal",
+    slots,
+    fit: isForKeys ? fit : undefined,
+    passphrase: passphraseUnwrapper(options),
+  }, options);
+  if (fileKey) return fileKey;
+  if (isForKeys) throw new PqsealError("no-key", whyNoKey(options));
+  throw new PqsealError(
+    "unsupported",
+    "it is encrypted to a kind of key that this release does not know; use a newer pqseal",
+  );
 }
 
 export async function open(
@@ -68,7 +109,7 @@ export async function open(
   if (signer) checkSigner(signer, claimed?.created, options);
   const key = signer && verifyingKeyOf(signer);
   return {
-    plan: planOf(header, concat([covered, mac]), keys.payload, claimed?.suite, key),
+    plan: planOf(header, concat([covered, mac]), keys.payload, claimed?.suite, { key }),
     result: signer
       ? { signer, signedAt: claimed?.created, comment }
       : { unverifiedSigner: fingerprint, comment },
@@ -85,20 +126,26 @@ export async function inspect(input: ByteReader, options: InspectOptions): Promi
   const suites = signingSuites(details.length - TAG_SIZE, chunkSize);
   const sure = suites.length === 1;
   return {
-    postQuantum: slots.some(({ kind }) => kind === "unknown") ? undefined : true,
+    postQuantum: slots.every(isRecipientSlot) || isPassphraseSlot(slots[0]) ? true : undefined,
     readers: slots.map((slot) => describeSlot(slot, options)),
     signed: sure ? suites[0] !== undefined : undefined,
     plaintextSize: sure ? sizeWith(suites[0]) : undefined,
     details: {
       cipher,
       chunkSize,
-      workFactor: slots[0].kind === "passphrase" ? slots[0].scrypt.logN : undefined,
+      workFactor: isPassphraseSlot(slots[0]) ? slots[0].log_n : undefined,
       plaintextSizeIfUnsigned: sure ? undefined : sizeWith(),
       plaintextSizeIfSigned: sure ? undefined : Object.fromEntries(
         suites.flatMap((suite) => suite ? [[suite, sizeWith(suite)]] : []),
       ),
     },
   };
+}
+
+function describeSlot(slot: Slot, { known }: InspectOptions): Reader {
+  if (!isRecipientSlot(slot)) return { type: slot.type === "scrypt" ? "passphrase" : slot.type };
+  const key = known?.find(({ fingerprint }) => hintsAt(slot, fingerprint));
+  return { type: slot.type, fingerprint: key?.fingerprint };
 }
 
 /**
@@ -132,10 +179,10 @@ function planOf(
   { cipher, chunkSize }: Header,
   headerBytes: Uint8Array,
   payloadKey: Uint8Array,
-  suite?: NativeSuite,
-  key?: SignatureKey,
+  suite: NativeSuite | undefined,
+  means: Pick<ChunkSignature, "key" | "sign">,
 ): ChunkPlan {
   const signature = suite &&
-    { size: SUITES[suite].signatureSize, context: hash("sha512", headerBytes), key };
+    { size: SUITES[suite].signatureSize, context: hash("sha512", headerBytes), ...means };
   return { cipher, key: payloadKey, pieceSize: chunkSize, signature };
 }

@@ -1,10 +1,11 @@
 // Detached and attached signatures (docs/formats.md, "Signatures and certificates").
 
 import { encodeBlock } from "../../../formats/armor/encode.ts";
-import { equal, toHex, utf8 } from "../../../formats/bytes.ts";
+import { equal, fromHex, toHex, utf8 } from "../../../formats/bytes.ts";
 import { PqsealError } from "../../../formats/error.ts";
 import {
   decodeSigned,
+  encodeClaim,
   encodeSigned,
   MAX_MESSAGE,
   type Statement,
@@ -13,14 +14,14 @@ import { checkComment } from "../../../formats/pqseal/header.ts";
 import { NATIVE_SUITES, SUITES } from "../../../formats/pqseal/keys.ts";
 import { LABELS } from "../../../formats/pqseal/signs.ts";
 import { type ByteReader, collect } from "../../../formats/reader.ts";
-import { hybridSign, hybridVerify } from "../../crypto/hybrid_signature.ts";
+import { hybridVerify } from "../../crypto/hybrid_signature.ts";
+import { checkedSigner, verifyingKeyOf } from "../../identity/signer.ts";
 import { digestPieces } from "../../stream/digest.ts";
 import type { SignOptions } from "../options.ts";
 import type { Item, StoredSignature } from "../scheme.ts";
-import { signingKeyOf, verifyingKeyOf } from "./keys.ts";
 
 export async function sign(input: ByteReader, options: SignOptions): Promise<Uint8Array> {
-  const key = signingKeyOf(options.signer);
+  const signer = checkedSigner(options.signer);
   const comment = checkComment(options.comment);
   let statement: Statement;
   if (options.attached) {
@@ -30,10 +31,9 @@ export async function sign(input: ByteReader, options: SignOptions): Promise<Uin
     const { size, digest } = await digestPieces(input);
     statement = { type: "file", size: BigInt(size), digest, comment };
   }
-  const bytes = encodeSigned(
-    { ...statement, signer: key.fingerprint, created: new Date() },
-    (claim) => hybridSign(key, "claim", claim),
-  );
+  const fingerprint = fromHex(signer.publicKey.fingerprint);
+  const claim = encodeClaim({ ...statement, signer: fingerprint, created: new Date() });
+  const bytes = encodeSigned(claim, await signer.sign("claim", claim));
   return options.armor ? utf8(encodeBlock(LABELS.signature, bytes)) : bytes;
 }
 

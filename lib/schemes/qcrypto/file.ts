@@ -1,21 +1,21 @@
 // Encrypted files (docs/qcrypto.md, "Encrypted files").
 
-import { EMPTY, MIB } from "../../../formats/bytes.ts";
+import { MIB } from "../../../formats/bytes.ts";
 import { PqsealError } from "../../../formats/error.ts";
 import { encodeHeader, readHeader } from "../../../formats/qcrypto/header.ts";
 import { KYBER } from "../../../formats/qcrypto/kyber_key.ts";
 import type { ByteReader, Source } from "../../../formats/reader.ts";
 import { NONCE_SIZE, TAG_SIZE } from "../../crypto/aead.ts";
-import { hkdf } from "../../crypto/hash.ts";
-import { kyberDecapsulateIfMeant, kyberEncapsulate } from "../../crypto/kyber.ts";
+import { kyberEncapsulate } from "../../crypto/kyber.ts";
 import { randomBytes } from "../../crypto/random.ts";
-import { type AnyPublicKey, candidates } from "../../identity/key.ts";
+import { findFileKey } from "../../identity/find_file_key.ts";
+import type { AnyPublicKey } from "../../identity/key.ts";
 import { possibleSigners } from "../../identity/trust.ts";
 import type { Hold } from "../../stream/hold.ts";
 import type { DecryptOptions, EncryptOptions } from "../options.ts";
 import type { Findings } from "../scheme.ts";
 import { checkLength, MAX_PLAINTEXT, openGcm, sealGcm } from "./gcm.ts";
-import { bytesOf } from "./keys.ts";
+import { bytesOf, fileKeyOf } from "./keys.ts";
 
 export const DEFAULT_BUFFER_SIZE = MIB;
 
@@ -30,7 +30,7 @@ export async function* sealFile(
   let header: Uint8Array | undefined = encodeHeader({ kemCiphertext: ciphertext, nonce });
   // The header waits, so that an input that cannot be read fails before there is any output.
   for await (
-    const part of sealGcm(input, { key: fileKey(sharedSecret), nonce, bufferSize, hold })
+    const part of sealGcm(input, { key: fileKeyOf(sharedSecret), nonce, bufferSize, hold })
   ) {
     if (header) yield header;
     header = undefined;
@@ -46,8 +46,8 @@ export function recipientOf({ to = [] }: Pick<EncryptOptions, "to">): Uint8Array
       `a qcrypto file has one recipient, and ${to.length} were given; encrypt once for each`,
     );
   }
-  if (isKyber(to[0])) return bytesOf(to[0]);
-  const { format, suite } = to[0];
+  const key = to[0] as AnyPublicKey, { format, suite } = key;
+  if (isKyber(key)) return bytesOf(key);
   const found = format === "qcrypto" ? `a ${suite} key, which only verifies` : `a key of ${format}`;
   throw new PqsealError(
     "unsupported",
@@ -64,19 +64,20 @@ export async function openFile(
   const { kemCiphertext, nonce } = await readHeader(input);
   if (input.size !== undefined) checkLength(input.size - input.position - TAG_SIZE);
   await possibleSigners(undefined, options);
-  let tried = 0;
-  for await (const key of candidates(options.keys, isKyber)) {
-    const secret = kyberDecapsulateIfMeant(kemCiphertext, bytesOf(key));
-    if (secret) {
-      return openGcm(input, { key: fileKey(secret), nonce, bufferSize: DEFAULT_BUFFER_SIZE, hold });
-    }
-    tried++;
-  }
+  const tried = new Set<string>();
+  const key = await findFileKey({
+    format: "qcrypto",
+    slots: [{ type: KYBER.name, ciphertext: kemCiphertext }],
+    fit: (key) => isKyber(key) ? (tried.add(key.fingerprint), "possible") : undefined,
+  }, options);
+  if (key) return openGcm(input, { key, nonce, bufferSize: DEFAULT_BUFFER_SIZE, hold });
   throw new PqsealError(
     "no-key",
-    tried === 0
+    tried.size === 0
       ? `it is for a qcrypto ${KYBER.name} key, and there is none to try`
-      : `it was encrypted for another key than ${tried === 1 ? "the one" : `the ${tried}`} ` +
+      : `it was encrypted for another key than ${
+        tried.size === 1 ? "the one" : `the ${tried.size}`
+      } ` +
         "tried, or the encapsulated key in its header is damaged",
   );
 }
@@ -95,12 +96,4 @@ export async function inspect(input: ByteReader): Promise<Findings> {
 
 function isKyber({ format, suite }: AnyPublicKey): boolean {
   return format === "qcrypto" && suite === KYBER.name;
-}
-
-function fileKey(sharedSecret: Uint8Array): Uint8Array {
-  try {
-    return hkdf(sharedSecret, EMPTY, "qcrypto-hybrid-v1");
-  } finally {
-    sharedSecret.fill(0);
-  }
 }

@@ -2,17 +2,19 @@
 
 import { encodeBlock } from "../../../formats/armor/encode.ts";
 import { toBase64 } from "../../../formats/base64.ts";
-import { toHex, utf8 } from "../../../formats/bytes.ts";
+import { EMPTY, toHex, utf8 } from "../../../formats/bytes.ts";
 import { PqsealError } from "../../../formats/error.ts";
 import { type Algorithm, algorithmNamed } from "../../../formats/qcrypto/algorithms.ts";
 import { checkSize, encodePublic, encodeSecret } from "../../../formats/qcrypto/files.ts";
 import { isSoundKey, KYBER, publicPartOf } from "../../../formats/qcrypto/kyber_key.ts";
 import { LABELS } from "../../../formats/qcrypto/signs.ts";
 import { quote } from "../../../formats/text.ts";
-import { hash } from "../../crypto/hash.ts";
+import { hash, hkdf } from "../../crypto/hash.ts";
 import { kyberDecapsulateIfMeant, kyberEncapsulate, kyberKeys } from "../../crypto/kyber.ts";
 import { signerFor } from "../../crypto/signature_table.ts";
+import { useAndWipe } from "../../crypto/wipe.ts";
 import type { AnyPublicKey, AnySecretKey } from "../../identity/key.ts";
+import type { Unwrapper } from "../../slots/wrapper.ts";
 import { wrap } from "./wrap.ts";
 
 export type KeyAlgorithm = Algorithm | typeof KYBER;
@@ -101,16 +103,25 @@ export async function secretKeyFrom(
   const bytes = Uint8Array.from(secret);
   const publicBytes = await publicHalf(algorithm, bytes);
   if (!publicBytes) throw damaged(algorithm);
-  const key: AnySecretKey = Object.freeze<AnySecretKey>({
+  const key: AnySecretKey = Object.freeze<AnySecretKey & Unwrapper>({
     publicKey: publicKeyFrom(algorithm, publicBytes),
     export: async (options) => encodeBlock(...await secretFile(key, options?.passphrase)),
+    unwrap([{ type, ciphertext }], format) {
+      const secret = format === "qcrypto" && type === algorithm.name &&
+        kyberDecapsulateIfMeant(ciphertext as Uint8Array, bytes);
+      return Promise.resolve(secret ? fileKeyOf(secret) : undefined);
+    },
   });
   contents.set(key, { algorithm, bytes });
   return key;
 }
 
+export function fileKeyOf(sharedSecret: Uint8Array): Uint8Array {
+  return useAndWipe(sharedSecret, (secret) => hkdf(secret, EMPTY, "qcrypto-hybrid-v1"));
+}
+
 /** The bare key, as the algorithm takes it. */
-export function bytesOf(key: AnyPublicKey | AnySecretKey): Uint8Array {
+export function bytesOf(key: object): Uint8Array {
   return contentOf(key).bytes;
 }
 

@@ -4,8 +4,12 @@ import { encodeWrap, SALT_SIZE, type Wrap } from "../../../formats/qcrypto/files
 import { NONCE_SIZE, portableAead, TAG_SIZE } from "../../crypto/aead.ts";
 import { pbkdf2 } from "../../crypto/pbkdf2.ts";
 import { randomBytes } from "../../crypto/random.ts";
-import type { UnlockOptions } from "../../identity/key.ts";
-import { newPassphrase, passphraseSpellings, wrongPassphrase } from "../../identity/passphrase.ts";
+import {
+  newPassphrase,
+  passphraseSpellings,
+  type UnlockOptions,
+  wrongPassphrase,
+} from "../../slots/passphrase.ts";
 
 /** The file does not store it, so it cannot be raised. */
 const ITERATIONS = 200_000;

@@ -26,8 +26,8 @@ import { type ChunkPlan, plainSize } from "../../stream/plan.ts";
 import type { DecryptOptions, EncryptOptions } from "../options.ts";
 import type { Findings, Opening, Sealing } from "../scheme.ts";
 import { secretOf } from "./keys.ts";
-import { fileKeys, makeLock, stillLocked } from "./locks.ts";
 import { claimOf, signerAmong } from "./signature.ts";
+import { makeSlot, openSlot } from "./slot.ts";
 
 const CHUNK_SIZE = PIECE_SIZE + TAG_SIZE;
 
@@ -40,7 +40,7 @@ export async function seal(
   hold: Hold,
 ): Promise<Sealing> {
   const signer = options.signer && secretOf(options.signer);
-  const { lock, fileKey } = await makeLock(options);
+  const { slot, fileKey } = await makeSlot(options);
   const nonce = randomBytes(NONCE_SIZE);
   const plan = planOf(fileKey, nonce);
   // SARE takes a read of 2048 bytes for a full chunk, so one piece decides, even for a stream.
@@ -51,7 +51,7 @@ export async function seal(
         "open this file; pqseal can",
     );
   }
-  if (!signer) return { header: encodeHeader({ nonce, lock }), plan };
+  if (!signer) return { header: encodeHeader({ nonce, slot }), plan };
 
   options.onWarning?.(
     "a signed SARE file shows its signer and the plaintext's SHA3-256 unencrypted, so anyone can " +
@@ -61,7 +61,7 @@ export async function seal(
   const held = await hold(hashed(input, hasher));
   const signature = signAttached(signer.seed, signer.fingerprint, new Uint8Array(hasher.digest()));
   async function* file(): AsyncGenerator<Uint8Array> {
-    yield encodeHeader({ nonce, lock, signature });
+    yield encodeHeader({ nonce, slot, signature });
     yield* sealChunks(held.read(), plan);
   }
   return { file: file() };
@@ -74,7 +74,8 @@ export async function open(input: ByteReader, options: DecryptOptions): Promise<
   if (lostItsData(header, length)) throw new PqsealError("malformed", NO_DATA);
 
   const signer = await signerOf(header, options);
-  const plan = await findPlan(header, input, options);
+  const accepts = (key: Uint8Array) => opensPayload(planOf(key.slice(), header.nonce), input);
+  const plan = planOf(await openSlot(header.slot, accepts, options), header.nonce);
   const { signature, comment } = header;
   // The result's comment would pass for the writer's, or for the signer's.
   if (comment) options.onWarning?.("its header has a comment that anyone could have put there");
@@ -87,9 +88,9 @@ export async function open(input: ByteReader, options: DecryptOptions): Promise<
 
 export async function inspect(input: ByteReader): Promise<Findings> {
   const header = await readHeader(input);
-  const { lock, signature, comment } = header;
+  const { slot, signature, comment } = header;
   const payload = await input.remaining();
-  const cost = lock.kind === "passphrase" ? lock : undefined;
+  const cost = slot.type === "passphrase" ? slot : undefined;
   return {
     postQuantum: true,
     readers: [{ type: cost ? "passphrase" : `${ALGORITHMS.kem}-${ALGORITHMS.dh}` }],
@@ -108,8 +109,8 @@ export async function inspect(input: ByteReader): Promise<Findings> {
 }
 
 /** Whether it is what SARE 0.1.1 writes for a recipient: a bare tag, under the digest of some data. */
-function lostItsData({ lock, signature }: Header, payload: number): boolean {
-  return lock.kind === "recipient" && payload === TAG_SIZE && signature !== undefined &&
+function lostItsData({ slot, signature }: Header, payload: number): boolean {
+  return slot.type === "recipient" && payload === TAG_SIZE && signature !== undefined &&
     !equal(signature.message, hash("sha3-256", EMPTY));
 }
 
@@ -128,18 +129,6 @@ async function signerOf(
   return signer;
 }
 
-async function findPlan(
-  { lock, nonce }: Header,
-  input: ByteReader,
-  options: DecryptOptions,
-): Promise<ChunkPlan> {
-  for await (const fileKey of fileKeys(lock, options)) {
-    const plan = planOf(fileKey, nonce);
-    if (await opensPayload(plan, input)) return plan;
-  }
-  throw stillLocked(lock, options);
-}
-
 /**
  * The header has no check value, so a key is tried on the payload. It is tried past a damaged first
  * chunk and an added line end too, so that those are not blamed on the key.
@@ -147,9 +136,9 @@ async function findPlan(
 async function opensPayload(plan: ChunkPlan, input: ByteReader): Promise<boolean> {
   const cipher = await ChunkCipher.create(plan);
   const scratch = new Uint8Array(CHUNK_SIZE);
-  function opens(index: number, chunk: Uint8Array): boolean {
+  async function opens(index: number, chunk: Uint8Array): Promise<boolean> {
     try {
-      cipher.open(index, chunk, scratch);
+      await cipher.open(index, chunk, scratch);
       return true;
     } catch (error) {
       if (error instanceof PqsealError) return false;
@@ -159,8 +148,10 @@ async function opensPayload(plan: ChunkPlan, input: ByteReader): Promise<boolean
     }
   }
   const first = await input.peek(CHUNK_SIZE);
-  return [0, 1, 2].some((extra) => opens(0, first.subarray(0, first.length - extra))) ||
-    opens(1, (await input.peek(2 * CHUNK_SIZE)).subarray(CHUNK_SIZE));
+  for (const extra of [0, 1, 2]) {
+    if (await opens(0, first.subarray(0, first.length - extra))) return true;
+  }
+  return await opens(1, (await input.peek(2 * CHUNK_SIZE)).subarray(CHUNK_SIZE));
 }
 
 /** Wipes the file key. */

@@ -19,7 +19,7 @@ import { hash } from "../../crypto/hash.ts";
 import type { AnyPublicKey, AnySecretKey } from "../../identity/key.ts";
 import { MasterKey, seedOf } from "../../identity/master_key.ts";
 import { takenFrom } from "../../identity/primary_key.ts";
-import { partsOf, PublicKey } from "../../identity/public_key.ts";
+import { PublicKey, rawKeysOf } from "../../identity/public_key.ts";
 import type { Item } from "../scheme.ts";
 
 const ID_SIZE = 17;
@@ -59,7 +59,9 @@ export function halfKeysIn(items: readonly Item[]): AnyPublicKey[] {
   });
 }
 
-export function secretOf(key: AnySecretKey): { seed: Uint8Array; fingerprint: Uint8Array } {
+export function secretOf(
+  key: Pick<AnySecretKey, "publicKey">,
+): { seed: Uint8Array; fingerprint: Uint8Array } {
   if (!(key instanceof MasterKey) || key.publicKey.suite !== "sare") throw foreign(key.publicKey);
   return { seed: seedOf(key).seed, fingerprint: fromHex(key.publicKey.fingerprint) };
 }
@@ -76,7 +78,7 @@ export function encryptionKeysOf(key: AnyPublicKey): EncryptionKeys {
 
 /** All four keys, if it is a whole SARE key. */
 export function chainOf(key: AnyPublicKey): Chain<Uint8Array> | undefined {
-  return key instanceof PublicKey && key.suite === "sare" ? partsOf(key).keys : undefined;
+  return key instanceof PublicKey && key.suite === "sare" ? rawKeysOf(key).keys : undefined;
 }
 
 function signingHalf(keys: SigningKeys): AnyPublicKey {

@@ -2,7 +2,19 @@ import { concat, utf8 } from "../../formats/bytes.ts";
 import { PqsealError } from "../../formats/error.ts";
 import type { ScryptParameters } from "../../formats/pqseal/keys.ts";
 import { scrypt } from "../crypto/scrypt.ts";
-import type { UnlockOptions } from "./key.ts";
+
+/** A passphrase, or a function that is called for one only if it is needed. */
+export type Passphrase = string | (() => string | Promise<string>);
+
+/** How to get past a passphrase. */
+export interface UnlockOptions {
+  /** The passphrase of the file or key, if it has one. */
+  readonly passphrase?: Passphrase;
+  /** Is called after a wrong passphrase. If it answers `true`, `passphrase` is called again. */
+  readonly retryPassphrase?: () => boolean | Promise<boolean>;
+  /** The highest scrypt work factor to accept. The default, 20, takes 1 GiB of memory. */
+  readonly maxWorkFactor?: number;
+}
 
 type Protected = "key" | "file";
 
