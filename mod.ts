@@ -16,25 +16,26 @@
  * @module
  */
 
-export { type ErrorCode, PqsealError } from "./formats/error.ts";
+export { type ErrorCode, type ErrorReason, PqsealError } from "./formats/base/error.ts";
+export type { Format, Kind } from "./formats/base/magic.ts";
+export type { Data } from "./formats/base/reader.ts";
+export type { Slot, SlotValue } from "./formats/base/slot.ts";
 export type { RevocationReason } from "./formats/pqseal/claims.ts";
 export type { Cipher } from "./formats/pqseal/header.ts";
-export type { Data } from "./formats/reader.ts";
-export type { Format, Kind } from "./formats/signs.ts";
-export type { Slot, SlotValue } from "./formats/slot.ts";
 export type { Purpose } from "./lib/crypto/hybrid_signature.ts";
-export { decrypt, DecryptStream } from "./lib/decrypt.ts";
-export { encrypt, EncryptStream } from "./lib/encrypt.ts";
-export type { Revocation, Validation } from "./lib/identity/certificate.ts";
-export type { Suite } from "./lib/identity/family.ts";
-export type { AnyPublicKey, AnySecretKey, ExportOptions, LockedKey } from "./lib/identity/key.ts";
-export { type CertificateOptions, MasterKey } from "./lib/identity/master_key.ts";
-export { PublicKey } from "./lib/identity/public_key.ts";
-export type { Signer } from "./lib/identity/signer.ts";
-export type { KeyDirectory, TrustOptions } from "./lib/identity/trust.ts";
-export { inspect } from "./lib/inspect.ts";
-export { parsePublicKeys, parseSecretKeys } from "./lib/keys.ts";
-export { type RandomAccess, RangeReader } from "./lib/range.ts";
+export type { Revocation, Validation } from "./lib/keys/certificate.ts";
+export type { Suite } from "./lib/keys/family.ts";
+export type { AnyPublicKey, AnySecretKey, ExportOptions, LockedKey } from "./lib/keys/key.ts";
+export { type CertificateOptions, MasterKey } from "./lib/keys/master_key.ts";
+export { PublicKey } from "./lib/keys/public_key.ts";
+export type { Signer } from "./lib/keys/signer.ts";
+export type { KeyDirectory, TrustOptions } from "./lib/keys/trust.ts";
+export { decrypt, DecryptStream } from "./lib/ops/decrypt.ts";
+export { encrypt, EncryptStream } from "./lib/ops/encrypt.ts";
+export { inspect } from "./lib/ops/inspect.ts";
+export { parsePublicKeys, parseSecretKeys } from "./lib/ops/key_files.ts";
+export { type RandomAccess, RangeReader } from "./lib/ops/range.ts";
+export { sign, verify, type VerifyOptions } from "./lib/ops/sign.ts";
 export type {
   Decrypted,
   DecryptOptions,
@@ -46,7 +47,6 @@ export type {
   SignOptions,
   Verified,
 } from "./lib/schemes/options.ts";
-export { sign, verify, type VerifyOptions } from "./lib/sign.ts";
 export type { Passphrase, UnlockOptions } from "./lib/slots/passphrase.ts";
 export type { SearchOptions } from "./lib/slots/search.ts";
 export type { Unwrapper, WrapOptions, Wrapper } from "./lib/slots/wrapper.ts";

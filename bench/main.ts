@@ -3,7 +3,7 @@
 
 import { cpus } from "node:os";
 import { parseArgs } from "node:util";
-import { MIB, showSize } from "../formats/bytes.ts";
+import { MIB, showSize } from "../formats/base/bytes.ts";
 import { statOf } from "../lib/fs/paths.ts";
 import { contests, diskContests } from "./contests.ts";
 import { type Contest, hasTime, HEADING, hold, shell } from "./measure.ts";

@@ -1,6 +1,6 @@
 // `deno bench`: operations in memory, without the start of a process.
 
-import { MIB } from "../formats/bytes.ts";
+import { MIB } from "../formats/base/bytes.ts";
 import { hash } from "../lib/crypto/hash.ts";
 import { armor, dearmor } from "../lib/entry/armor.ts";
 import { pack, unpack } from "../lib/entry/pqc.ts";

@@ -13,7 +13,7 @@ export const WINDOWS = Deno.build.os === "windows";
 export const PERMISSIONS = ["--no-prompt", "--allow-all"];
 
 /** No import names it, so whatever packages the command must add it. */
-export const WORKER = "lib/fs/worker.ts";
+export const WORKER = "lib/fs/threads/worker.ts";
 
 /** A path as the user meant it: `deno task` moves to the project's folder first. */
 export function callerPath(path: string): string {

@@ -3,7 +3,7 @@
 import { copyFileSync, cpSync, existsSync, readFileSync, writeFileSync } from "node:fs";
 import { randomBytes } from "node:crypto";
 import { join } from "node:path";
-import { BYTES_PER_THREAD } from "../lib/fs/parallel.ts";
+import { BYTES_PER_THREAD } from "../lib/fs/threads/parallel.ts";
 import { callerPath, inTemporaryFolder, ROOT, run, script } from "./project.ts";
 
 async function smoke(executable: string, folder: string): Promise<void> {

@@ -43,14 +43,18 @@ function reached(roots: string[], ...when: string[]) {
 const LAYERS = [
   /^cli\.ts$/,
   /^lib\/cli\//,
-  /^(mod\.ts|lib\/entry\/.*)$/,
   /^lib\/keyring\//,
   /^lib\/fs\//,
-  /^lib\/[^/]+\.ts$/,
+  /^(mod\.ts|lib\/entry\/.*)$/,
+  /^lib\/ops\//,
   /^lib\/schemes\//,
-  /^lib\/(identity|stream)\//,
+  /^lib\/keys\//,
+  /^lib\/slots\//,
+  /^lib\/stream\//,
   /^lib\/crypto\//,
-  /^formats\//,
+  /^formats\/(?!base|armor)\w+\//,
+  /^formats\/armor\//,
+  /^formats\/base\//,
 ];
 const layerOf = (path: string) => LAYERS.findIndex((layer) => layer.test(path));
 
@@ -58,7 +62,7 @@ const PORTABLE = ["mod.ts", ...SOURCE.filter((path) => path.startsWith("lib/entr
 const MAIN_PATH = reached([
   "mod.ts",
   "cli.ts",
-  "lib/fs/worker.ts",
+  "lib/fs/threads/worker.ts",
   ...["encrypt", "decrypt", "sign", "verify"].map((name) => `lib/cli/commands/${name}.ts`),
 ], "at once");
 
@@ -73,6 +77,13 @@ Deno.test("imports point one way, those of types too", () => {
   assert.deepEqual(upward, []);
 });
 
+Deno.test("no file imports itself by way of others, through types or lazily either", () => {
+  const circular = SOURCE.filter((path) =>
+    reached(importsOf(path).map(({ path }) => path), "at once", "later", "never").includes(path)
+  );
+  assert.deepEqual(circular, []);
+});
+
 Deno.test("formats/ imports no cipher, and the source no package of the tests", () => {
   const packagesOf = (roots) => reached(roots, "at once", "later", "never").join("\n");
   const formats = SOURCE.filter((path) => path.startsWith("formats/"));
@@ -85,7 +96,7 @@ Deno.test("formats/ imports no cipher, and the source no package of the tests", 
 
 Deno.test("the portable entry points reach nothing that Node 20 or a browser lacks", () => {
   const paths = reached(PORTABLE, "at once", "later");
-  assert.ok(paths.includes("lib/schemes/age.ts"));
+  assert.ok(paths.includes("lib/schemes/age/mod.ts"));
   assert.deepEqual(paths.filter((path) => /^(node:|lib\/(fs|keyring|cli)\/)/.test(path)), []);
   const missing = /\bDeno\b\??[.[]|Promise\.withResolvers|Array\.fromAsync|^\s*(await )?using \w/m;
   const code = (path) => Deno.readTextFileSync(join(ROOT, path)).replace(/^\s*(\/[*/]|\*).*/gm, "");
@@ -93,8 +104,9 @@ Deno.test("the portable entry points reach nothing that Node 20 or a browser lac
 });
 
 Deno.test("everyday commands load neither other formats' schemes nor Node's modules", () => {
-  assert.ok(MAIN_PATH.includes("lib/schemes/pqseal.ts"));
-  const late = /^(node:|lib\/schemes\/(age|sare|qcrypto|pqc)[./]|lib\/identity\/sare_family)/;
+  assert.ok(MAIN_PATH.includes("lib/schemes/pqseal/mod.ts"));
+  const late =
+    /^(node:|lib\/schemes\/(age|sare|qcrypto|pqc)[./]|lib\/keys\/sare_family|lib\/crypto\/legacy)/;
   assert.deepEqual(MAIN_PATH.filter((path) => late.test(path)), []);
 });
 

@@ -11,7 +11,7 @@ import {
 } from "../mod.ts";
 import { inTemporaryFolder } from "../scripts/project.ts";
 import { bytes, readAll, streamOf } from "./helpers.ts";
-import { person } from "./identity/people.ts";
+import { person } from "./keys/people.ts";
 
 const { secret, key } = await person("Ann"), to = [key], keys = [secret];
 const unsigned = await encrypt("x", { to });

@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { decryptFile, encryptFile } from "../lib/fs/mod.ts";
-import { BYTES_PER_THREAD } from "../lib/fs/parallel.ts";
+import { BYTES_PER_THREAD } from "../lib/fs/threads/parallel.ts";
 import {
   decrypt,
   DecryptStream,
@@ -138,7 +138,7 @@ Deno.test("streams, threads and the range reader agree", async () => {
 });
 
 Deno.test("base64 is the same without the runtime's own", async () => {
-  const native = await import("../formats/base64.ts");
+  const native = await import("../formats/base/base64.ts");
   const own = Object.getOwnPropertyDescriptor(Uint8Array, "fromBase64");
   delete Uint8Array.fromBase64;
   const portable = await import("../formats/base64.ts?portable")

@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { fileURLToPath } from "node:url";
 import config from "../deno.json" with { type: "json" };
-import { FLAGS } from "../lib/cli/flags.ts";
+import { FLAGS } from "../lib/cli/args/flags.ts";
 import { COMMANDS, flagsOf } from "../lib/cli/table.ts";
 import { Session } from "./cli/session.ts";
 import { text } from "./helpers.ts";

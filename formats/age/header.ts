@@ -1,13 +1,13 @@
 // The text header of an age file, and the payload's nonce after it (c2sp.org/age).
 
-import { fromBase64, toBase64 } from "../base64.ts";
-import { concat, KIB, MIB, utf8 } from "../bytes.ts";
-import { PqsealError } from "../error.ts";
-import { type ByteReader, cutShort, tooLarge } from "../reader.ts";
-import type { Slot } from "../slot.ts";
-import { quote } from "../text.ts";
+import { fromBase64, toBase64 } from "../base/base64.ts";
+import { concat, KIB, MIB, utf8 } from "../base/bytes.ts";
+import { PqsealError } from "../base/error.ts";
+import { type ByteReader, cutShort, tooLarge } from "../base/reader.ts";
+import type { Slot } from "../base/slot.ts";
+import { quote } from "../base/text.ts";
 import type { KeyType } from "./keys.ts";
-import { MAGIC } from "./signs.ts";
+import { MAGIC } from "./magic.ts";
 
 export const FILE_KEY_SIZE = 16;
 export const SALT_SIZE = 16;

@@ -1,9 +1,9 @@
 // Recipients and identities as text (c2sp.org/age), and the files that list them.
 
 import { bech32 } from "@scure/base";
-import { PqsealError } from "../error.ts";
-import { blank, FILLER, FILLERS, lineAt } from "../text.ts";
-import { broken, IDENTITY, RECIPIENT, SSH_KEY, withoutComments } from "./signs.ts";
+import { PqsealError } from "../base/error.ts";
+import { blank, FILLER, FILLERS, lineAt } from "../base/text.ts";
+import { broken, IDENTITY, RECIPIENT, SSH_KEY, withoutComments } from "./magic.ts";
 
 /** Each is named after the stanza that is written for it. */
 export type KeyType = "X25519" | "mlkem768x25519";

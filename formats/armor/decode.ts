@@ -1,7 +1,7 @@
-import { concat, KIB } from "../bytes.ts";
-import { PqsealError } from "../error.ts";
-import type { ByteReader, Source } from "../reader.ts";
-import { decodeText, encodingOf } from "../text.ts";
+import { concat, KIB } from "../base/bytes.ts";
+import { PqsealError } from "../base/error.ts";
+import type { ByteReader, Source } from "../base/reader.ts";
+import { decodeText, encodingOf } from "../base/text.ts";
 import { repairDashes } from "./dashes.ts";
 import { ArmorScanner, type Found } from "./scanner.ts";
 import { StrictLayout } from "./strict.ts";

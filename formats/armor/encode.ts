@@ -1,8 +1,8 @@
-import { toBase64 } from "../base64.ts";
-import { utf8, viewOf } from "../bytes.ts";
-import { PqsealError } from "../error.ts";
-import type { Source } from "../reader.ts";
-import { quote } from "../text.ts";
+import { toBase64 } from "../base/base64.ts";
+import { utf8, viewOf } from "../base/bytes.ts";
+import { PqsealError } from "../base/error.ts";
+import type { Source } from "../base/reader.ts";
+import { quote } from "../base/text.ts";
 
 const LINE_BYTES = 48;
 const LINE_CHARACTERS = 64;

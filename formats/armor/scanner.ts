@@ -1,8 +1,8 @@
-import { decodeGroups, fromBase64 } from "../base64.ts";
-import { EMPTY, MIB } from "../bytes.ts";
-import { PqsealError } from "../error.ts";
-import { cutShort, tooLarge } from "../reader.ts";
-import { FILLER, FILLERS, quote } from "../text.ts";
+import { decodeGroups, fromBase64 } from "../base/base64.ts";
+import { EMPTY, MIB } from "../base/bytes.ts";
+import { PqsealError } from "../base/error.ts";
+import { cutShort, tooLarge } from "../base/reader.ts";
+import { FILLER, FILLERS, quote } from "../base/text.ts";
 import { DashRepair } from "./dashes.ts";
 
 /** How much other text and filler may come in a row, before, inside or after a block. */

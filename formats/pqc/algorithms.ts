@@ -1,4 +1,6 @@
-import type { Encoding } from "./envelope.ts";
+/** The three incompatible layouts behind the one magic. `v2` is the current one. */
+export type Encoding = "v2" | "v1-bincode" | "v1-go";
+export const ENCODINGS: readonly Encoding[] = ["v2", "v1-bincode", "v1-go"];
 
 /** What an envelope's id stands for. It is only a label: nothing checks it against the payload. */
 export interface Algorithm {

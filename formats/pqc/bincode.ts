@@ -1,10 +1,10 @@
 // The `v1-bincode` encoding (docs/pqc.md, "Encodings"). Its checksum is not over the file, but over
 // the same values laid out a second way.
 
-import { concat, EMPTY, utf8, viewOf } from "../bytes.ts";
-import { PqsealError } from "../error.ts";
-import type { ByteReader } from "../reader.ts";
-import { decodeUtf8 } from "../text.ts";
+import { concat, EMPTY, utf8, viewOf } from "../base/bytes.ts";
+import { PqsealError } from "../base/error.ts";
+import type { ByteReader } from "../base/reader.ts";
+import { decodeUtf8 } from "../base/text.ts";
 import { ALGORITHMS } from "./algorithms.ts";
 import {
   checkEntryCount,

@@ -1,15 +1,11 @@
 // The envelope as a value, and the rules that hold for it in every encoding.
 
-import { MIB, utf8 } from "../bytes.ts";
-import { PqsealError } from "../error.ts";
-import { tooLarge } from "../reader.ts";
-import { quote } from "../text.ts";
+import { MIB, utf8 } from "../base/bytes.ts";
+import { PqsealError } from "../base/error.ts";
+import { tooLarge } from "../base/reader.ts";
+import { quote } from "../base/text.ts";
 import { findAlgorithm, showId } from "./algorithms.ts";
-import { MAGIC } from "./signs.ts";
-
-/** The three incompatible layouts behind the one magic. `v2` is the current one. */
-export type Encoding = "v2" | "v1-bincode" | "v1-go";
-export const ENCODINGS: readonly Encoding[] = ["v2", "v1-bincode", "v1-go"];
+import { MAGIC } from "./magic.ts";
 
 /** The bits of {@link StructuredEnvelope.flags}. They describe the payload and change nothing. */
 export const FLAGS: {

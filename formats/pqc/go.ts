@@ -1,7 +1,7 @@
 // The `v1-go` encoding: big-endian, with opaque metadata (docs/pqc.md, "Encodings").
 
-import { concat, viewOf } from "../bytes.ts";
-import type { ByteReader } from "../reader.ts";
+import { concat, viewOf } from "../base/bytes.ts";
+import type { ByteReader } from "../base/reader.ts";
 import {
   checkMetadataSize,
   checkPayloadSize,

@@ -1,22 +1,21 @@
 // All that comes before an envelope's payload, in whichever encoding.
 
-import { KIB, MIB, startsWith, viewOf } from "../bytes.ts";
-import { PqsealError } from "../error.ts";
-import { ByteReader, cutShort } from "../reader.ts";
-import { ALGORITHMS } from "./algorithms.ts";
+import { KIB, MIB, startsWith, viewOf } from "../base/bytes.ts";
+import { PqsealError } from "../base/error.ts";
+import { ByteReader, cutShort } from "../base/reader.ts";
+import { ALGORITHMS, type Encoding } from "./algorithms.ts";
 import { encodeBincode, readBincode } from "./bincode.ts";
 import {
   checkPayloadSize,
   CHECKSUM_SIZE,
   type EncodedHead,
-  type Encoding,
   type Envelope,
   type Head,
   validate,
   VERSION,
 } from "./envelope.ts";
 import { encodeGo, readGo } from "./go.ts";
-import { MAGIC } from "./signs.ts";
+import { MAGIC } from "./magic.ts";
 import { encodeV2, readV2 } from "./v2.ts";
 
 const READERS = { "v2": readV2, "v1-bincode": readBincode, "v1-go": readGo };

@@ -1,8 +1,8 @@
 // JSON.parse will not do for `v2` metadata: it rounds integers above 2^53, takes lone surrogates and
 // has no limit on nesting.
 
-import { PqsealError } from "../error.ts";
-import { decodeUtf8 } from "../text.ts";
+import { PqsealError } from "../base/error.ts";
+import { decodeUtf8 } from "../base/text.ts";
 import { hasLoneSurrogate } from "./envelope.ts";
 
 /** Only what the metadata can use is kept. Every other value is checked, and becomes `null`. */

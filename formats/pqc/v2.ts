@@ -1,10 +1,10 @@
 // The `v2` encoding: little-endian, with JSON metadata (docs/pqc.md, "Encodings").
 
-import { fromBase64, toBase64 } from "../base64.ts";
-import { concat, utf8, viewOf } from "../bytes.ts";
-import { PqsealError } from "../error.ts";
-import type { ByteReader } from "../reader.ts";
-import { quote } from "../text.ts";
+import { fromBase64, toBase64 } from "../base/base64.ts";
+import { concat, utf8, viewOf } from "../base/bytes.ts";
+import { PqsealError } from "../base/error.ts";
+import type { ByteReader } from "../base/reader.ts";
+import { quote } from "../base/text.ts";
 import {
   checkEntryCount,
   checkKnownId,

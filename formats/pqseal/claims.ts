@@ -1,13 +1,13 @@
 // Signatures and certificates (docs/formats.md, "Signatures and certificates").
 
-import { encodeDocument, type WritableDocument } from "../bson.ts";
-import { concat, MIB, startsWith, utf8 } from "../bytes.ts";
-import { PqsealError } from "../error.ts";
-import { Fields } from "../fields.ts";
-import { tooLarge } from "../reader.ts";
-import { quote } from "../text.ts";
+import { encodeDocument, type WritableDocument } from "../base/bson.ts";
+import { concat, MIB, startsWith, utf8 } from "../base/bytes.ts";
+import { PqsealError } from "../base/error.ts";
+import { Fields } from "../base/fields.ts";
+import { tooLarge } from "../base/reader.ts";
+import { quote } from "../base/text.ts";
 import { checkComment } from "./header.ts";
-import { checkVersion, SIGNATURE_MAGIC, VERSION } from "./signs.ts";
+import { checkVersion, SIGNATURE_MAGIC, VERSION } from "./magic.ts";
 
 /** Why a key was revoked. */
 export type RevocationReason = "compromised" | "unspecified";

@@ -1,14 +1,14 @@
 // The header of an encrypted file (docs/formats.md, "Encrypted file").
 
-import { encodeDocument, type Value } from "../bson.ts";
-import { concat, KIB, MIB, startsWith, utf8, viewOf } from "../bytes.ts";
-import { PqsealError } from "../error.ts";
-import { Fields } from "../fields.ts";
-import { type ByteReader, tooLarge } from "../reader.ts";
-import type { Slot, SlotValue } from "../slot.ts";
-import { quote } from "../text.ts";
+import { encodeDocument, type Value } from "../base/bson.ts";
+import { concat, KIB, MIB, startsWith, utf8, viewOf } from "../base/bytes.ts";
+import { PqsealError } from "../base/error.ts";
+import { Fields } from "../base/fields.ts";
+import { type ByteReader, tooLarge } from "../base/reader.ts";
+import type { Slot, SlotValue } from "../base/slot.ts";
+import { quote } from "../base/text.ts";
 import { NATIVE_SUITES, type NativeSuite, readScrypt, SUITES } from "./keys.ts";
-import { checkVersion, FILE_MAGIC, VERSION } from "./signs.ts";
+import { checkVersion, FILE_MAGIC, VERSION } from "./magic.ts";
 
 /** The ciphers that can seal a file's chunks. */
 export type Cipher = "ChaCha20-Poly1305" | "AES-256-GCM";

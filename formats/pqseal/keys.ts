@@ -1,10 +1,10 @@
 // Key documents (docs/formats.md, "Keys").
 
-import { encodeDocument } from "../bson.ts";
-import { PqsealError } from "../error.ts";
-import { Fields } from "../fields.ts";
-import { quote } from "../text.ts";
-import { checkVersion, VERSION } from "./signs.ts";
+import { encodeDocument } from "../base/bson.ts";
+import { PqsealError } from "../base/error.ts";
+import { Fields } from "../base/fields.ts";
+import { quote } from "../base/text.ts";
+import { checkVersion, VERSION } from "./magic.ts";
 
 /** The algorithms of each suite, and the sizes that follow from them. */
 export const SUITES = {

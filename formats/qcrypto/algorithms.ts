@@ -1,7 +1,7 @@
 // The signature algorithms, by the names that liboqs gives them.
 
-import { PqsealError } from "../error.ts";
-import { quote } from "../text.ts";
+import { PqsealError } from "../base/error.ts";
+import { quote } from "../base/text.ts";
 
 export interface Algorithm {
   readonly name: string;

@@ -1,10 +1,10 @@
 // Signature keys, signatures and the passphrase wrap (docs/qcrypto.md, "Keys and signatures").
 
-import { concat, startsWith, utf8, viewOf } from "../bytes.ts";
-import { PqsealError } from "../error.ts";
-import { cutShort } from "../reader.ts";
+import { concat, startsWith, utf8, viewOf } from "../base/bytes.ts";
+import { PqsealError } from "../base/error.ts";
+import { cutShort } from "../base/reader.ts";
 import { type Algorithm, algorithmNamed } from "./algorithms.ts";
-import { MAGICS } from "./signs.ts";
+import { MAGICS } from "./magic.ts";
 
 export const SALT_SIZE = 16;
 const NONCE_SIZE = 12;

@@ -1,8 +1,8 @@
 // The start of an encrypted file (docs/qcrypto.md, "Encrypted files").
 
-import { concat, viewOf } from "../bytes.ts";
-import { PqsealError } from "../error.ts";
-import { type ByteReader, cutShort } from "../reader.ts";
+import { concat, viewOf } from "../base/bytes.ts";
+import { PqsealError } from "../base/error.ts";
+import { type ByteReader, cutShort } from "../base/reader.ts";
 
 /** Version 2, Kyber768, and the size of its ciphertext. */
 const FIELDS = Uint8Array.of(2, 1, 0x04, 0x40);

@@ -1,8 +1,8 @@
 // Kyber key files have no magic, in binary or in base64, so they are told by their shape.
 
-import { fromBase64 } from "../base64.ts";
-import { KIB } from "../bytes.ts";
-import { FILLER } from "../text.ts";
+import { fromBase64 } from "../base/base64.ts";
+import { KIB } from "../base/bytes.ts";
+import { FILLER } from "../base/text.ts";
 
 export const KYBER = { name: "Kyber768", publicSize: 1184, secretSize: 2400 } as const;
 /** The packed coefficients that a public key starts with. A secret key has two such vectors. */

@@ -1,11 +1,11 @@
 // The message that a SARE certificate signs.
 
-import { encodeDocument } from "../bson.ts";
-import { KIB } from "../bytes.ts";
-import { PqsealError } from "../error.ts";
-import { Fields } from "../fields.ts";
+import { encodeDocument } from "../base/bson.ts";
+import { KIB } from "../base/bytes.ts";
+import { PqsealError } from "../base/error.ts";
+import { Fields } from "../base/fields.ts";
+import { tooLarge } from "../base/reader.ts";
 import { REASONS, type RevocationReason } from "../pqseal/claims.ts";
-import { tooLarge } from "../reader.ts";
 import { hasValue, ints, readInts, readTime } from "./values.ts";
 
 export type Terms = Readonly<

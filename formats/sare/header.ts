@@ -1,15 +1,15 @@
 // The header of a SARECRYPT file. Only the fields that feed the key and the nonce are authenticated.
 
-import { encodeDocument, type WritableDocument } from "../bson.ts";
-import { concat, EMPTY, MIB, utf8, viewOf } from "../bytes.ts";
-import { PqsealError } from "../error.ts";
-import { Fields } from "../fields.ts";
+import { encodeDocument, type WritableDocument } from "../base/bson.ts";
+import { concat, EMPTY, MIB, utf8, viewOf } from "../base/bytes.ts";
+import { PqsealError } from "../base/error.ts";
+import { Fields } from "../base/fields.ts";
+import { type ByteReader, tooLarge } from "../base/reader.ts";
+import type { Slot } from "../base/slot.ts";
 import type { ScryptParameters } from "../pqseal/keys.ts";
-import { type ByteReader, tooLarge } from "../reader.ts";
-import type { Slot } from "../slot.ts";
 import { algorithmFields, checkAlgorithms, ENCRYPTION, SIGNING } from "./keys.ts";
+import { FILE_MAGIC } from "./magic.ts";
 import { decodeSignature, encodeSignature, type Signature } from "./signature.ts";
-import { FILE_MAGIC } from "./signs.ts";
 import {
   checkAlgorithm,
   checkVersion,

@@ -1,11 +1,11 @@
 // SARE's master key and its three public key documents.
 
 import { encodeBlock } from "../armor/encode.ts";
-import { encodeDocument, type WritableDocument } from "../bson.ts";
-import { KIB } from "../bytes.ts";
-import { Fields } from "../fields.ts";
+import { encodeDocument, type WritableDocument } from "../base/bson.ts";
+import { KIB } from "../base/bytes.ts";
+import { Fields } from "../base/fields.ts";
+import { tooLarge } from "../base/reader.ts";
 import type { Chain, ScryptParameters } from "../pqseal/keys.ts";
-import { tooLarge } from "../reader.ts";
 import {
   ALGORITHMS,
   checkAlgorithm,

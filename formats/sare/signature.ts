@@ -1,11 +1,11 @@
 // SARE's signature document: in a file of its own, around a certificate, or in a file's header.
 
-import { encodeDocument } from "../bson.ts";
-import { concat, startsWith, utf8, viewOf } from "../bytes.ts";
-import { Fields } from "../fields.ts";
-import { cutShort } from "../reader.ts";
+import { encodeDocument } from "../base/bson.ts";
+import { concat, startsWith, utf8, viewOf } from "../base/bytes.ts";
+import { Fields } from "../base/fields.ts";
+import { cutShort } from "../base/reader.ts";
 import { pairFields, readPair, SIGNING, type SigningKeys } from "./keys.ts";
-import { SIGNATURE_MAGIC } from "./signs.ts";
+import { SIGNATURE_MAGIC } from "./magic.ts";
 import { checkVersion, hasValue, ints, readInts, VERSION } from "./values.ts";
 
 /** Nothing in it is verified. */

@@ -1,11 +1,11 @@
 // The kinds of value that recur in SARE's documents. Its reader passes over unknown fields and takes
 // int32 for int64, so ours does too.
 
-import type { Value, WritableDocument } from "../bson.ts";
-import { PqsealError } from "../error.ts";
-import { dateOf, type Fields } from "../fields.ts";
+import type { Value, WritableDocument } from "../base/bson.ts";
+import { PqsealError } from "../base/error.ts";
+import { dateOf, type Fields } from "../base/fields.ts";
+import { quote } from "../base/text.ts";
 import type { Chain, ScryptParameters } from "../pqseal/keys.ts";
-import { quote } from "../text.ts";
 
 export const ALGORITHMS: Chain<string> = {
   ec: "Ed25519",

@@ -1,14 +1,14 @@
-import { quote } from "../../formats/text.ts";
-import { Args, parseOwnFlags, suggestion } from "./args.ts";
-import { markUndecodable } from "./encoding.ts";
-import { UsageError } from "./failure.ts";
-import { print } from "./io.ts";
-import { beQuiet, complain, writeError } from "./messages.ts";
+import { quote } from "../../formats/base/text.ts";
+import { Args, parseOwnFlags, suggestion } from "./args/args.ts";
+import { markUndecodable } from "./args/encoding.ts";
+import { print } from "./files/io.ts";
+import { noteStandardOutput } from "./files/streams.ts";
 import { dropPermissions } from "./permissions.ts";
 import { listenForSignals } from "./signals.ts";
-import { noteStandardOutput } from "./streams.ts";
 import { type Command, COMMANDS, flagsOf } from "./table.ts";
-import { openScreen } from "./terminal.ts";
+import { UsageError } from "./ui/failure.ts";
+import { beQuiet, complain, writeError } from "./ui/messages.ts";
+import { openScreen } from "./ui/terminal.ts";
 
 /** A test holds this equal to the version in deno.json. */
 const VERSION = "0.1.0";
@@ -48,7 +48,7 @@ export async function runCommand(words: readonly string[]): Promise<number | voi
 
   const rest = words.slice(command.name.split(" ").length);
   const args = command.flags ? parseOwnFlags(rest, flagsOf(command)) : new Args(rest);
-  if (args.has("help")) return await print((await import("./help.ts")).helpFor(command));
+  if (args.has("help")) return await print((await import("./ui/help.ts")).helpFor(command));
   if (args.has("quiet")) beQuiet();
   checkOperands(command, args.operands);
   return await (await command.load())(args);
@@ -62,12 +62,12 @@ async function withoutCommand(words: readonly string[]): Promise<number> {
   const group = COMMANDS.some(({ name }) => name.startsWith(`${words[0]} `)) ? words[0] : undefined;
   const word = words.at(group ? 1 : 0);
   if (word === undefined || word === "--help" || word === "-h") {
-    const lines = (await import("./help.ts")).overview(group);
+    const lines = (await import("./ui/help.ts")).overview(group);
     if (word) return await print(lines), 0;
     writeError(`${lines.join("\n")}\n`);
     return 2;
   }
-  const meant = (await import("./habits.ts")).translateHabit(words);
+  const meant = (await import("./args/habits.ts")).translateHabit(words);
   if (meant) throw new UsageError(`a command comes first; try: ${meant}`);
   const names = COMMANDS.map(({ name }) => name);
   const typed = group ? `${group} ${word}` : word;

@@ -1,6 +1,6 @@
 // Cleans up before a signal ends the process, since no `finally` runs then.
 
-import { interrupt } from "./terminal.ts";
+import { interrupt } from "./ui/terminal.ts";
 
 const { os, arch } = Deno.build;
 

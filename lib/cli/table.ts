@@ -1,7 +1,7 @@
 // The one table of commands. Parsing, help and completions all come from it.
 
-import type { Args } from "./args.ts";
-import type { FlagName } from "./flags.ts";
+import type { Args } from "./args/args.ts";
+import type { FlagName } from "./args/flags.ts";
 
 /** A command's work. It gives the exit status, or nothing for success. */
 export type Run = (args: Args) => Promise<number | void> | number | void;
@@ -272,14 +272,14 @@ export const COMMANDS: readonly Command[] = [
     operands: "[ARGUMENT...]",
     summary: "Take SARE's command lines",
     examples: ["sare-cli masterkey list"],
-    load: async () => (await import("./commands/sare_cli.ts")).sareCli,
+    load: async () => (await import("./compat/sare_cli/mod.ts")).sareCli,
   },
   {
     name: "qcrypto",
     operands: "[ARGUMENT...]",
     summary: "Take qcrypto's command lines",
     examples: ["qcrypto gen-key --public q.pub --private q.key"],
-    load: async () => (await import("./commands/qcrypto.ts")).qcrypto,
+    load: async () => (await import("./compat/qcrypto/mod.ts")).qcrypto,
   },
   {
     name: "completions",

@@ -1,6 +1,6 @@
 import { gcm } from "@noble/ciphers/aes.js";
 import { chacha20poly1305 } from "@noble/ciphers/chacha.js";
-import { KIB } from "../../formats/bytes.ts";
+import { KIB } from "../../formats/base/bytes.ts";
 import type { Cipher } from "../../formats/pqseal/header.ts";
 import { moveInto, type NativeCrypto, nativeFor } from "./native.ts";
 

@@ -2,7 +2,7 @@ import { hkdf as nobleHkdf } from "@noble/hashes/hkdf.js";
 import { hmac as nobleHmac } from "@noble/hashes/hmac.js";
 import { sha256, sha512 } from "@noble/hashes/sha2.js";
 import { sha3_256 } from "@noble/hashes/sha3.js";
-import { utf8 } from "../../formats/bytes.ts";
+import { utf8 } from "../../formats/base/bytes.ts";
 import { type Hasher, nativeFor } from "./native.ts";
 
 const PORTABLE = { sha256, sha512, "sha3-256": sha3_256 };

@@ -3,8 +3,8 @@
 import { expand, extract } from "@noble/hashes/hkdf.js";
 import { sha256 } from "@noble/hashes/sha2.js";
 import { ml_kem1024_p384, ml_kem768_x25519 } from "@noble/post-quantum/hybrid.js";
-import { concat, EMPTY, utf8 } from "../../formats/bytes.ts";
-import { PqsealError } from "../../formats/error.ts";
+import { concat, EMPTY, utf8 } from "../../formats/base/bytes.ts";
+import { PqsealError } from "../../formats/base/error.ts";
 import { NONCE_SIZE, openOnce, sealOnce } from "./aead.ts";
 
 /** The KEMs, with their HPKE ids. A secret key is the 32-byte seed. */
@@ -28,8 +28,8 @@ export function hpkeSeal(
   let encapsulated;
   try {
     encapsulated = KEMS[name].kem.encapsulate(publicKey);
-  } catch {
-    throw new PqsealError("malformed", "a recipient's public key is damaged");
+  } catch (cause) {
+    throw new PqsealError("malformed", "a recipient's public key is damaged", { cause });
   }
   const { key, nonce } = schedule(name, encapsulated.sharedSecret, info);
   try {

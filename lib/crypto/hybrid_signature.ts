@@ -1,7 +1,7 @@
 // Ed25519 and ML-DSA over one message (docs/formats.md, "Hybrid signature").
 
 import { ml_dsa65, ml_dsa87 } from "@noble/post-quantum/ml-dsa.js";
-import { concat, utf8 } from "../../formats/bytes.ts";
+import { concat, utf8 } from "../../formats/base/bytes.ts";
 import { type NativeSuite, SUITES } from "../../formats/pqseal/keys.ts";
 import { ED25519_SIGNATURE_SIZE, ed25519Sign, ed25519Verify } from "./ed25519.ts";
 

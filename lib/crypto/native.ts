@@ -1,7 +1,7 @@
 // The one door to node:crypto. Browsers lack it, and in Deno loading it costs as much as starting
 // the program, so it is fetched only once there is enough work to repay that.
 
-import { KIB } from "../../formats/bytes.ts";
+import { KIB } from "../../formats/base/bytes.ts";
 
 interface Transform {
   update(data: Uint8Array): Uint8Array;

@@ -1,5 +1,5 @@
-import { MIB, showSize } from "../../formats/bytes.ts";
-import { PqsealError } from "../../formats/error.ts";
+import { MIB, showSize } from "../../formats/base/bytes.ts";
+import { PqsealError } from "../../formats/base/error.ts";
 import type { ScryptCost } from "../../formats/pqseal/keys.ts";
 import { nativeFor } from "./native.ts";
 
@@ -40,6 +40,7 @@ export function checkCost({ logN, r, p }: ScryptCost, limit: number = MAX_WORK_F
   throw new PqsealError(
     "limit",
     `its passphrase has an scrypt work factor of ${needed} (${memory}), and the limit is ${limit}`,
+    { reason: "work-factor" },
   );
 }
 
@@ -58,8 +59,11 @@ export async function scrypt(
   }
   return await new Promise((resolve, reject) => {
     native.scrypt(passphrase, salt, 32, options, (error, key) => {
-      if (error) reject(new PqsealError("limit", `scrypt could not run: ${error.message}`));
-      else resolve(new Uint8Array(key));
+      if (error) {
+        reject(
+          new PqsealError("limit", `scrypt could not run: ${error.message}`, { cause: error }),
+        );
+      } else resolve(new Uint8Array(key));
     });
   });
 }

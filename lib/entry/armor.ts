@@ -14,4 +14,4 @@
  */
 
 export type { Block } from "../../formats/armor/decode.ts";
-export { armor, ArmorStream, dearmor, DearmorStream, findBlocks, isArmored } from "../armor.ts";
+export { armor, ArmorStream, dearmor, DearmorStream, findBlocks, isArmored } from "../ops/armor.ts";

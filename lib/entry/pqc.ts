@@ -18,9 +18,13 @@
  * @module
  */
 
-export { type Algorithm, ALGORITHMS, findAlgorithm } from "../../formats/pqc/algorithms.ts";
 export {
+  type Algorithm,
+  ALGORITHMS,
   type Encoding,
+  findAlgorithm,
+} from "../../formats/pqc/algorithms.ts";
+export {
   type Envelope,
   FLAGS,
   type GoEnvelope,
@@ -28,4 +32,4 @@ export {
   type Params,
   type StructuredEnvelope,
 } from "../../formats/pqc/envelope.ts";
-export { pack, type PackOptions, PackStream, unpack, UnpackStream } from "../envelope.ts";
+export { pack, type PackOptions, PackStream, unpack, UnpackStream } from "../ops/envelope.ts";

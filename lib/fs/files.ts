@@ -1,8 +1,8 @@
 import type { Decrypted, DecryptOptions, EncryptOptions } from "../schemes/options.ts";
 import { type Input, openInput } from "./input.ts";
+import type { WorkOptions } from "./options.ts";
 import { type Output, writeTarget } from "./output.ts";
-import type { WorkOptions } from "./parallel.ts";
-import { identityAt, markOf, throughLinks } from "./paths.ts";
+import { fileIdAt, markOf, throughLinks } from "./paths.ts";
 import { type ByteRange, decryptTo, encryptTo } from "./transfer.ts";
 
 /** How to write the output. */
@@ -42,10 +42,10 @@ async function between<T>(
   [inputPath, path] = [inputPath, path].map(throughLinks);
   const input = await openInput(inputPath, options);
   try {
-    const own = input.regular?.identity ?? identityAt(inputPath);
-    const guard = (identity: string, info: Deno.FileInfo): string | undefined => {
+    const own = input.regular?.fileId ?? fileIdAt(inputPath);
+    const guard = (fileId: string, info: Deno.FileInfo): string | undefined => {
       const now = input.regular?.file.statSync();
-      return identity === own || (now && markOf(now) === markOf(info))
+      return fileId === own || (now && markOf(now) === markOf(info))
         ? "the input itself"
         : undefined;
     };

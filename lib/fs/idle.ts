@@ -1,7 +1,7 @@
 // Keeps an idle standard input from costing a whole core. If a parent left it non-blocking, Deno
 // tries the read again without pause, out of our sight. Only Node's pipe handle can make it block.
 
-import type { Read } from "./pump.ts";
+import type { Read } from "./threads/pump.ts";
 
 interface PipeHandle {
   open(descriptor: number): number;

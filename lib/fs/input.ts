@@ -1,28 +1,14 @@
-import { KIB, MIB } from "../../formats/bytes.ts";
-import { PqsealError } from "../../formats/error.ts";
-import { ByteReader, type Source } from "../../formats/reader.ts";
+import { KIB, MIB } from "../../formats/base/bytes.ts";
+import { PqsealError } from "../../formats/base/error.ts";
+import { ByteReader, type Source } from "../../formats/base/reader.ts";
 import { HashableReader } from "../stream/digest.ts";
 import { openUnlessAborted, unlessAborted } from "./abort.ts";
 import { withoutSpinning } from "./idle.ts";
-import type { WorkOptions } from "./parallel.ts";
-import { checkName, identityOf, isDescriptor } from "./paths.ts";
-import { type Read, standardReader } from "./pump.ts";
+import type { Watch, WorkOptions } from "./options.ts";
+import { checkName, fileIdOf, isDescriptor } from "./paths.ts";
 import { readBuffer } from "./read_buffer.ts";
-
-/** How to follow and stop long work. */
-export interface Watch {
-  /** Is told how many bytes of the input have been dealt with so far. */
-  readonly onProgress?: (bytes: number) => void;
-  /** Stops the work, which then leaves nothing behind. */
-  readonly signal?: AbortSignal;
-}
-
-export interface RegularFile {
-  readonly path: string;
-  readonly file: Deno.FsFile;
-  readonly info: Deno.FileInfo;
-  readonly identity: string;
-}
+import { checkUnchanged, type RegularFile } from "./regular_file.ts";
+import { type Read, standardReader } from "./threads/pump.ts";
 
 export interface Input {
   readonly reader: ByteReader;
@@ -45,11 +31,11 @@ export async function openInput(path: string, watch: WorkOptions = {}): Promise<
     const source = readAhead(file, readSize, watch);
     // Outside Linux, all handles on /dev/fd/N share one position, so threads cannot seek in it.
     const regular = info.isFile && (Deno.build.os === "linux" || !isDescriptor(path))
-      ? { path, file, info, identity: identityOf(path, info) }
+      ? { path, file, info, fileId: fileIdOf(path, info) }
       : undefined;
     const reader = regular && info.size >= RELIABLE_SIZE
       ? new HashableReader(source, info.size, async () => {
-        return await (await import("./parallel.ts")).hashParallel(regular, watch);
+        return await (await import("./threads/parallel.ts")).hashParallel(regular, watch);
       })
       : new ByteReader(source);
     return { reader, regular, close: () => file.close() };
@@ -85,34 +71,6 @@ async function* readAhead(
   }
 }
 
-/** Another handle on a file that is already open, with a position of its own. */
-export function reopen(
-  { path, identity }: { path: string; identity: string },
-  options: Deno.OpenOptions,
-): Deno.FsFile {
-  const file = Deno.openSync(path, options);
-  if (identityOf(path, file.statSync()) === identity) return file;
-  file.close();
-  throw changed();
-}
-
-/** Fills `buffer` from `offset`, and answers `false` if the file ends first. */
-export function readAt(file: Deno.FsFile, offset: number, buffer: Uint8Array): boolean {
-  file.seekSync(offset, Deno.SeekMode.Start);
-  for (let filled = 0; filled < buffer.length;) {
-    const count = file.readSync(buffer.subarray(filled));
-    if (count === null) return false;
-    filled += count;
-  }
-  return true;
-}
-
-/** Refuses a file that was written to since it was opened. */
-export function checkUnchanged({ file, info }: RegularFile): void {
-  const now = file.statSync();
-  if (now.size !== info.size || now.mtime?.getTime() !== info.mtime?.getTime()) throw changed();
-}
-
 /**
  * The input's bytes, which end with an error if the file was written to meanwhile. Whatever is
  * signed is read through this: a mix of two versions is a text that the signer never had.
@@ -132,11 +90,4 @@ export async function* thenCheckUnchanged(
 ): AsyncGenerator<Uint8Array> {
   yield* source;
   if (file) checkUnchanged(file);
-}
-
-export function changed(): PqsealError {
-  return new PqsealError(
-    "tampered",
-    "it changed while it was being read; try again when it is idle",
-  );
 }

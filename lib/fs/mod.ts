@@ -24,6 +24,5 @@
  */
 
 export { decryptFile, encryptFile, type FileOptions } from "./files.ts";
-export type { Watch } from "./input.ts";
-export type { WorkOptions } from "./parallel.ts";
+export type { Watch, WorkOptions } from "./options.ts";
 export { type ByteRange, randomAccess } from "./transfer.ts";

@@ -1,16 +1,16 @@
 // An output appears whole or not at all: it is written beside its target, synced, then renamed.
 
-import { EMPTY, toHex } from "../../formats/bytes.ts";
-import { PqsealError } from "../../formats/error.ts";
-import { ByteReader, type Source } from "../../formats/reader.ts";
+import { EMPTY, toHex } from "../../formats/base/bytes.ts";
+import { PqsealError } from "../../formats/base/error.ts";
+import { ByteReader, type Source } from "../../formats/base/reader.ts";
 import { randomBytes } from "../crypto/random.ts";
 import { openUnlessAborted, unlessAborted } from "./abort.ts";
 import { hasErrno, isUnsupported } from "./errno.ts";
 import {
   checkName,
+  fileIdOf,
   folderOf,
   holdsData,
-  identityOf,
   isBesideDescriptor,
   isDescriptor,
   isMissing,
@@ -40,8 +40,8 @@ export interface Target {
   readonly namedWith?: string;
   /** Ends an open or a write that is stalled. */
   readonly signal?: AbortSignal;
-  /** What a file is, by its identity, if it must not be replaced even with `force`. */
-  readonly guard?: (identity: string, info: Deno.FileInfo) => string | undefined;
+  /** What a file is, by its fileId, if it must not be replaced even with `force`. */
+  readonly guard?: (fileId: string, info: Deno.FileInfo) => string | undefined;
 }
 
 interface Sink {
@@ -76,7 +76,7 @@ export function checkTarget(target: Target): Deno.FileInfo | undefined {
     throw new Deno.errors.IsADirectory(`${path} is a folder, not a file`);
   }
   if (!existing) return undefined;
-  const guarded = holdsData(existing) && guard?.(identityOf(path, existing), existing);
+  const guarded = holdsData(existing) && guard?.(fileIdOf(path, existing), existing);
   if (guarded) throw new PqsealError("unsupported", `the output ${path} is ${guarded}`);
   if (!force && !isStream(path, existing)) throw exists(path);
   return existing;

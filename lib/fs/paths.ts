@@ -1,6 +1,6 @@
 // The little that we do with paths. node:path would load all of Deno's Node layer at every start.
 
-import { PqsealError } from "../../formats/error.ts";
+import { PqsealError } from "../../formats/base/error.ts";
 import { hasErrno } from "./errno.ts";
 
 const WINDOWS = Deno.build.os === "windows";
@@ -102,11 +102,11 @@ export function holdsData(info: Deno.FileInfo): boolean {
   return Boolean(info.isFile || info.isFifo || info.isBlockDevice);
 }
 
-/** The identity of what is at `path`, if that holds data and can be looked at. */
-export function identityAt(path: string): string | undefined {
+/** The fileId of what is at `path`, if that holds data and can be looked at. */
+export function fileIdAt(path: string): string | undefined {
   try {
     const info = Deno.statSync(path);
-    return holdsData(info) ? identityOf(path, info) : undefined;
+    return holdsData(info) ? fileIdOf(path, info) : undefined;
   } catch {
     return undefined;
   }
@@ -116,7 +116,7 @@ export function identityAt(path: string): string | undefined {
 export type Traits = Pick<Deno.FileInfo, "dev" | "ino" | "size" | "mtime" | "ctime">;
 
 /** Lasts while the file is written to. It is the same for every path, where inodes are exact. */
-export function identityOf(path: string, info: Deno.FileInfo): string {
+export function fileIdOf(path: string, info: Deno.FileInfo): string {
   if (hasExactInode(info)) return markOf(info);
   try {
     return Deno.realPathSync(path);

@@ -1,15 +1,15 @@
 // A hold on disk. What it writes is encrypted under a key that never leaves this process, so no
 // plaintext reaches the disk and nothing can be changed between writing and reading.
 
-import { MIB } from "../../formats/bytes.ts";
-import { ByteReader, cutShort, type Source } from "../../formats/reader.ts";
+import { MIB } from "../../formats/base/bytes.ts";
+import { ByteReader, cutShort, type Source } from "../../formats/base/reader.ts";
 import { randomBytes } from "../crypto/random.ts";
 import { openChunks, sealChunks } from "../stream/chunks.ts";
 import type { Held, Hold } from "../stream/hold.ts";
 import { type ChunkPlan, plainSize } from "../stream/plan.ts";
-import { readAt } from "./input.ts";
 import { streamOutput } from "./output.ts";
 import { readBuffer } from "./read_buffer.ts";
+import { readAt } from "./regular_file.ts";
 
 const IN_MEMORY = 8 * MIB;
 

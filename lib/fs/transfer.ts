@@ -1,23 +1,17 @@
 // Moves one input to one output, by offset if both are files and the format allows, else in order.
 
-import { PqsealError } from "../../formats/error.ts";
-import { ByteReader, cutShort } from "../../formats/reader.ts";
-import { beginOpening, plaintextOf } from "../decrypt.ts";
-import { beginSealing, sealedFile } from "../encrypt.ts";
-import { openRanges, type RandomAccess } from "../range.ts";
+import { PqsealError } from "../../formats/base/error.ts";
+import { ByteReader, cutShort } from "../../formats/base/reader.ts";
+import { plaintextOf, startDecryption } from "../ops/decrypt.ts";
+import { encryptedBytes, startEncryption } from "../ops/encrypt.ts";
+import { openRanges, type RandomAccess } from "../ops/range.ts";
 import type { Decrypted, DecryptOptions, EncryptOptions } from "../schemes/options.ts";
-import {
-  changed,
-  checkUnchanged,
-  type Input,
-  readAt,
-  type RegularFile,
-  thenCheckUnchanged,
-  unchanging,
-} from "./input.ts";
+import { type Input, thenCheckUnchanged, unchanging } from "./input.ts";
+import type { WorkOptions } from "./options.ts";
 import { type Output, writeAt } from "./output.ts";
-import { BYTES_PER_THREAD, checkJobs, runParallel, type WorkOptions } from "./parallel.ts";
+import { changed, checkUnchanged, readAt, type RegularFile } from "./regular_file.ts";
 import { withSpool } from "./spool.ts";
+import { BYTES_PER_THREAD, checkJobs, runParallel } from "./threads/parallel.ts";
 
 /** The plaintext from `start` up to but not including `end`, or up to its own end. */
 export interface ByteRange {
@@ -37,14 +31,14 @@ export function encryptTo(
     // A log may grow while it is only encrypted.
     const plaintext = options.signer
       ? unchanging(input)
-      : new ByteReader(uncut(input), input.reader.size);
-    const sealing = await beginSealing(plaintext, options, hold);
-    if (sealing.file || !file || !output.staged) {
-      return await output.write(sealedFile(plaintext, sealing));
+      : new ByteReader(thenCheckNotShrunk(input), input.reader.size);
+    const encryption = await startEncryption(plaintext, options, hold);
+    if (encryption.file || !file || !output.staged) {
+      return await output.write(encryptedBytes(plaintext, encryption));
     }
-    writeAt(output.staged.file, 0, sealing.header);
-    const to = { ...output.staged, start: sealing.header.length };
-    await runParallel("seal", sealing.plan, { ...file, start: 0 }, to, options);
+    writeAt(output.staged.file, 0, encryption.header);
+    const to = { ...output.staged, start: encryption.header.length };
+    await runParallel("seal", encryption.plan, { ...file, start: 0 }, to, options);
   });
 }
 
@@ -56,7 +50,7 @@ export function decryptTo(
   if (options.range) return decryptRange(input, output, options.range, options);
   return withSpool(async (hold) => {
     const file = largeFile(input, options);
-    const opened = await beginOpening(input.reader, options, hold);
+    const opened = await startDecryption(input.reader, options, hold);
     if (opened.provisional || opened.armored || !file || !output.staged) {
       await output.write(plaintextOf(opened, output.staged ? undefined : hold));
     } else {
@@ -73,14 +67,18 @@ export function convertTo(
   input: Input,
   output: Output,
   opening: DecryptOptions,
-  sealingFor: (old: Decrypted, armored: boolean) => EncryptOptions,
+  optionsFor: (old: Decrypted, armored: boolean) => EncryptOptions,
 ): Promise<Decrypted> {
   return withSpool(async (hold) => {
-    const opened = await beginOpening(input.reader, opening, hold);
+    const opened = await startDecryption(input.reader, opening, hold);
     const source = plaintextOf(opened, output.staged ? undefined : hold);
     const plaintext = new ByteReader(thenCheckUnchanged(source, input.regular));
-    const sealing = await beginSealing(plaintext, sealingFor(opened.result, opened.armored), hold);
-    await output.write(sealedFile(plaintext, sealing));
+    const encryption = await startEncryption(
+      plaintext,
+      optionsFor(opened.result, opened.armored),
+      hold,
+    );
+    await output.write(encryptedBytes(plaintext, encryption));
     // The output may be about to replace the input.
     if (input.regular) checkUnchanged(input.regular);
     return opened.result;
@@ -124,7 +122,7 @@ async function decryptRange(
 }
 
 /** A file that shrinks would look like one that ended, and be sealed as if it were whole. */
-async function* uncut({ reader, regular }: Input): AsyncGenerator<Uint8Array> {
+async function* thenCheckNotShrunk({ reader, regular }: Input): AsyncGenerator<Uint8Array> {
   yield* reader;
   if (regular && regular.file.statSync().size < regular.info.size) throw changed();
 }

@@ -1,11 +1,11 @@
 // The keyring's record of which primary keys claim each subkey, in the order in which they arrived.
 
-import { hasCode, PqsealError } from "../../formats/error.ts";
-import { decodeText } from "../../formats/text.ts";
-import type { AnyPublicKey } from "../identity/key.ts";
-import { keyBlocks, publicKeysIn } from "../identity/public_key.ts";
-import { roleOf } from "../identity/suites.ts";
-import { subkeysOf } from "../subkeys.ts";
+import { hasCode, PqsealError } from "../../formats/base/error.ts";
+import { decodeText } from "../../formats/base/text.ts";
+import type { AnyPublicKey } from "../keys/key.ts";
+import { keyBlocks, publicKeysIn } from "../keys/public_key.ts";
+import { roleOf } from "../keys/suites.ts";
+import { subkeysOf } from "../ops/subkeys.ts";
 import type { Entry } from "./entry.ts";
 import type { Store } from "./store.ts";
 

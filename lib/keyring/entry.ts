@@ -1,10 +1,10 @@
 // What the keyring records about a key.
 
-import { PqsealError } from "../../formats/error.ts";
-import type { Format } from "../../formats/signs.ts";
-import { quote } from "../../formats/text.ts";
-import type { AnyPublicKey } from "../identity/key.ts";
-import { PublicKey } from "../identity/public_key.ts";
+import { PqsealError } from "../../formats/base/error.ts";
+import type { Format } from "../../formats/base/magic.ts";
+import { quote } from "../../formats/base/text.ts";
+import type { AnyPublicKey } from "../keys/key.ts";
+import { PublicKey } from "../keys/public_key.ts";
 import { isMisleading, matcher } from "./naming.ts";
 
 /** A key in the keyring. This is for lists and look-up: trust is decided from the key's own file. */

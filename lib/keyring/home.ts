@@ -1,4 +1,4 @@
-import { PqsealError } from "../../formats/error.ts";
+import { PqsealError } from "../../formats/base/error.ts";
 import { expandHome, join, statOf } from "../fs/paths.ts";
 
 /**

@@ -1,9 +1,9 @@
-import { toHex } from "../../formats/bytes.ts";
-import { PqsealError } from "../../formats/error.ts";
-import type { Format } from "../../formats/signs.ts";
-import { quote } from "../../formats/text.ts";
-import type { AnyPublicKey, AnySecretKey, ExportOptions } from "../identity/key.ts";
-import { primaryOf } from "../identity/primary_key.ts";
+import { toHex } from "../../formats/base/bytes.ts";
+import { PqsealError } from "../../formats/base/error.ts";
+import type { Format } from "../../formats/base/magic.ts";
+import { quote } from "../../formats/base/text.ts";
+import type { AnyPublicKey, AnySecretKey, ExportOptions } from "../keys/key.ts";
+import { primaryOf } from "../keys/primary_key.ts";
 import {
   attach,
   certificatesIn,
@@ -11,9 +11,9 @@ import {
   mergeKeys,
   PublicKey,
   publicKeysIn,
-} from "../identity/public_key.ts";
-import type { KeyDirectory } from "../identity/trust.ts";
-import { parseSecretKeys } from "../keys.ts";
+} from "../keys/public_key.ts";
+import type { KeyDirectory } from "../keys/trust.ts";
+import { parseSecretKeys } from "../ops/key_files.ts";
 import type { UnlockOptions } from "../slots/passphrase.ts";
 import { completeClaims } from "./claims.ts";
 import { type Entry, entryFor, type EntryOptions } from "./entry.ts";

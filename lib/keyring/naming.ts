@@ -1,8 +1,14 @@
 // Which key a name means, and which names a key may claim.
 
-import { PqsealError } from "../../formats/error.ts";
-import { quote } from "../../formats/text.ts";
-import type { Entry } from "./entry.ts";
+import { PqsealError } from "../../formats/base/error.ts";
+import { quote } from "../../formats/base/text.ts";
+
+/** The fields of a keyring's entry by which a key is found. */
+interface Named {
+  readonly fingerprint: string;
+  readonly alias?: string;
+  readonly answersTo: readonly string[];
+}
 
 /** Cyrillic and Greek letters, each before the Latin one that it passes for. */
 const TWINS = new Map(
@@ -11,10 +17,10 @@ const TWINS = new Map(
     .split(" ").map(([twin, latin]) => [twin, latin]),
 );
 
-const appearances = new WeakMap<Entry, readonly string[]>();
+const appearances = new WeakMap<Named, readonly string[]>();
 
 /** The one entry that `who` means, if there is one. */
-export function findEntry(entries: readonly Entry[], who: string): Entry | undefined {
+export function findEntry<T extends Named>(entries: readonly T[], who: string): T | undefined {
   const found = entries.filter(matcher(who));
   if (found.length <= 1) return found[0];
   // An older keyring may list both Straße and STRASSE, and each spelling keeps its key.
@@ -28,7 +34,7 @@ export function findEntry(entries: readonly Entry[], who: string): Entry | undef
 }
 
 /** Whether a certificate's name could be taken for a fingerprint, or for one of `others`. */
-export function isMisleading(claim: string, others: readonly Entry[]): boolean {
+export function isMisleading(claim: string, others: readonly Named[]): boolean {
   if (digitsOf(claim) || /[0-9a-f]{16}/.test(appearance(claim, " "))) return true;
   // A key is shown as `alias = name <address>`, which one name could spell out by itself.
   const looks = new Set([claim, ...fold(claim).split(/[<>=]/)].map((part) => appearance(part)));
@@ -40,7 +46,7 @@ export function isMisleading(claim: string, others: readonly Entry[]): boolean {
 }
 
 /** Tests whether `who` is one of an entry's names or the start of its fingerprint, in any case. */
-export function matcher(who: string): (entry: Entry) => boolean {
+export function matcher(who: string): (entry: Named) => boolean {
   const digits = digitsOf(who), wanted = fold(who);
   // Whoever gives a fingerprint or a file's name must not get a key that merely calls itself so.
   const onlyAlias = digits !== undefined || /[\\/]|^[^@]*\.(pub|pem|key|txt|asc)$/.test(wanted);

@@ -1,7 +1,7 @@
-import { hasCode, PqsealError } from "../../formats/error.ts";
-import type { AnyPublicKey } from "../identity/key.ts";
-import { mergeKeys } from "../identity/public_key.ts";
-import { parseSecretKeys } from "../keys.ts";
+import { hasCode, PqsealError } from "../../formats/base/error.ts";
+import type { AnyPublicKey } from "../keys/key.ts";
+import { mergeKeys } from "../keys/public_key.ts";
+import { parseSecretKeys } from "../ops/key_files.ts";
 import { byArrival, completeClaims, recordClaims, setAsideDamagedClaims } from "./claims.ts";
 import { type Entry, entryFor, isEntry } from "./entry.ts";
 import { type Index, parseJson, type Store, toJson } from "./store.ts";
@@ -27,7 +27,7 @@ export function rebuildIndex(store: Store): Promise<string[]> {
     for (const fingerprint of new Set([...saved.keys(), ...listed, ...store.list("remembered")])) {
       const own = secrets.has(fingerprint), before = saved.get(fingerprint);
       const key = await soundKey(store, fingerprint, notes) ??
-        (own ? await publicHalf(store, fingerprint) : undefined);
+        (own ? await publicKeyOnly(store, fingerprint) : undefined);
       if (key) sound.set(fingerprint, key);
       if (!before && !listed.has(fingerprint)) continue;
       if (key) keys.push(key);
@@ -102,7 +102,7 @@ async function soundKey(
 }
 
 /** Gives `undefined` if the secret key is protected or damaged. */
-async function publicHalf(store: Store, fingerprint: string): Promise<AnyPublicKey | undefined> {
+async function publicKeyOnly(store: Store, fingerprint: string): Promise<AnyPublicKey | undefined> {
   try {
     const keys = await parseSecretKeys(store.read("secret", fingerprint)!);
     return keys.map((key) => key.publicKey).find((key) => key.fingerprint === fingerprint);

@@ -1,14 +1,14 @@
 // Reads SARE's key directory, ~/.sare. Its revocations/ are left alone: SARE puts one there for every
 // new key, so they do not mean that a key is revoked.
 
-import { PqsealError } from "../../formats/error.ts";
-import { dateOf } from "../../formats/fields.ts";
-import { printable } from "../../formats/text.ts";
-import { readDocument } from "../detect.ts";
+import { PqsealError } from "../../formats/base/error.ts";
+import { dateOf } from "../../formats/base/fields.ts";
+import { printable } from "../../formats/base/text.ts";
 import { openInput } from "../fs/input.ts";
 import { baseName, join, statOf } from "../fs/paths.ts";
-import type { AnyPublicKey } from "../identity/key.ts";
-import { PublicKey } from "../identity/public_key.ts";
+import type { AnyPublicKey } from "../keys/key.ts";
+import { PublicKey } from "../keys/public_key.ts";
+import { readDocument } from "../ops/detect.ts";
 import { parseJson } from "./store.ts";
 
 export interface SareHome {

@@ -1,9 +1,9 @@
 // The keyring's folder (docs/formats.md, "Keyring"). Every file is replaced atomically, so readers
 // need no lock. A key's files are written before the index lists it, and removed after it does not.
 
-import { equal, utf8 } from "../../formats/bytes.ts";
-import { PqsealError } from "../../formats/error.ts";
-import { decodeText } from "../../formats/text.ts";
+import { equal, utf8 } from "../../formats/base/bytes.ts";
+import { PqsealError } from "../../formats/base/error.ts";
+import { decodeText } from "../../formats/base/text.ts";
 import { chmodIfAllowed } from "../fs/mode.ts";
 import { writeWhole } from "../fs/output.ts";
 import { isMissing, join, statOf } from "../fs/paths.ts";

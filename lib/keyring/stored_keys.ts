@@ -1,9 +1,9 @@
 // Reads and records public keys in a store.
 
-import { PqsealError } from "../../formats/error.ts";
-import type { AnyPublicKey } from "../identity/key.ts";
-import { mergeKeys } from "../identity/public_key.ts";
-import { parsePublicKeys } from "../keys.ts";
+import { PqsealError } from "../../formats/base/error.ts";
+import type { AnyPublicKey } from "../keys/key.ts";
+import { mergeKeys } from "../keys/public_key.ts";
+import { parsePublicKeys } from "../ops/key_files.ts";
 import { recordClaims } from "./claims.ts";
 import type { Entry } from "./entry.ts";
 import { type Index, type Store, toJson } from "./store.ts";

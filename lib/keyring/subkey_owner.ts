@@ -1,9 +1,9 @@
 // Whose certificates speak for a subkey (docs/keys.md, "Subkeys").
 
-import type { AnyPublicKey } from "../identity/key.ts";
-import { primaryOf } from "../identity/primary_key.ts";
-import { statusOf } from "../identity/trust.ts";
-import { type Subkey, subkeysOf } from "../subkeys.ts";
+import type { AnyPublicKey } from "../keys/key.ts";
+import { primaryOf } from "../keys/primary_key.ts";
+import { statusOf } from "../keys/trust.ts";
+import { type Subkey, subkeysOf } from "../ops/subkeys.ts";
 import { claimantsOf } from "./claims.ts";
 import type { Entry } from "./entry.ts";
 import type { Store } from "./store.ts";

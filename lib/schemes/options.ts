@@ -1,10 +1,10 @@
 // The options and results of the operations, which every scheme shares.
 
+import type { Format, Kind } from "../../formats/base/magic.ts";
 import type { Cipher } from "../../formats/pqseal/header.ts";
-import type { Format, Kind } from "../../formats/signs.ts";
-import type { AnyPublicKey, AnySecretKey, LockedKey } from "../identity/key.ts";
-import type { Signer } from "../identity/signer.ts";
-import type { TrustOptions } from "../identity/trust.ts";
+import type { AnyPublicKey, AnySecretKey, LockedKey } from "../keys/key.ts";
+import type { Signer } from "../keys/signer.ts";
+import type { TrustOptions } from "../keys/trust.ts";
 import type { UnlockOptions } from "../slots/passphrase.ts";
 import type { SearchOptions } from "../slots/search.ts";
 import type { Unwrapper, Wrapper } from "../slots/wrapper.ts";
@@ -15,7 +15,7 @@ export interface EncryptOptions {
   readonly to?: readonly (AnyPublicKey | Wrapper)[];
   /** Encrypts to a passphrase instead. */
   readonly passphrase?: string;
-  /** Signs the file. */
+  /** Magic the file. */
   readonly signer?: AnySecretKey | Signer;
   /** Keys or a keyring whose expiries and revocations also apply to `to` and `signer`. */
   readonly known?: TrustOptions["known"];

@@ -1,9 +1,9 @@
 // What a format's module provides to the operations.
 
-import type { ByteReader, Source } from "../../formats/reader.ts";
-import type { Kind } from "../../formats/signs.ts";
-import type { AnyPublicKey, AnySecretKey } from "../identity/key.ts";
-import type { SignerClaim } from "../identity/trust.ts";
+import type { Kind } from "../../formats/base/magic.ts";
+import type { ByteReader, Source } from "../../formats/base/reader.ts";
+import type { AnyPublicKey, AnySecretKey } from "../keys/key.ts";
+import type { SignerClaim } from "../keys/trust.ts";
 import type { UnlockOptions } from "../slots/passphrase.ts";
 import type { Hold } from "../stream/hold.ts";
 import type { ChunkPlan } from "../stream/plan.ts";
@@ -17,14 +17,14 @@ import type {
 } from "./options.ts";
 
 /** A file that is ready to be written. */
-export type Sealing =
+export type Encryption =
   /** The header, then the rest of the input in chunks. Any thread can seal any of them. */
   | { readonly header: Uint8Array; readonly plan: ChunkPlan; readonly file?: undefined }
   /** All of the file, for a format that cannot be written that way. */
   | { readonly file: Source };
 
 /** A file whose header was read. `result` holds true only once all of the payload has opened. */
-export type Opening =
+export type Decryption =
   & { readonly result: Omit<Decrypted, "format"> }
   & (
     /** The rest of the input is chunks, each authentic on its own. */
@@ -70,9 +70,9 @@ export interface Scheme {
    * The options come checked: there are recipients or a passphrase, the recipients are distinct and
    * usable, and nothing is asked that the table does not list. They may be of another format.
    */
-  seal(input: ByteReader, options: EncryptOptions, hold: Hold): Promise<Sealing>;
+  seal(input: ByteReader, options: EncryptOptions, hold: Hold): Promise<Encryption>;
   /** `input` is at the file's first byte, with any armor already taken off. */
-  open(input: ByteReader, options: DecryptOptions, hold: Hold): Promise<Opening>;
+  open(input: ByteReader, options: DecryptOptions, hold: Hold): Promise<Decryption>;
   /** Describes an encrypted file or an envelope. */
   inspect(input: ByteReader, options: InspectOptions): Promise<Findings>;
   /** These two get all of one file's items of this format, and pass over other kinds. */

@@ -1,14 +1,14 @@
 // The table of formats, through which the operations detect a file and reach its scheme.
 
-import { MESSAGE_LABEL as AGE_LABEL, signs as age } from "../../formats/age/signs.ts";
-import { PqsealError } from "../../formats/error.ts";
-import { signs as pqc } from "../../formats/pqc/signs.ts";
-import { signs as pqseal } from "../../formats/pqseal/signs.ts";
-import { signs as qcrypto } from "../../formats/qcrypto/signs.ts";
-import { signs as sare } from "../../formats/sare/signs.ts";
-import type { Format, Signs } from "../../formats/signs.ts";
-import { quote } from "../../formats/text.ts";
-import { scheme as pqsealScheme } from "./pqseal.ts";
+import { magic as age, MESSAGE_LABEL as AGE_LABEL } from "../../formats/age/magic.ts";
+import { PqsealError } from "../../formats/base/error.ts";
+import type { Format, Magic } from "../../formats/base/magic.ts";
+import { quote } from "../../formats/base/text.ts";
+import { magic as pqc } from "../../formats/pqc/magic.ts";
+import { magic as pqseal } from "../../formats/pqseal/magic.ts";
+import { magic as qcrypto } from "../../formats/qcrypto/magic.ts";
+import { magic as sare } from "../../formats/sare/magic.ts";
+import { scheme as pqsealScheme } from "./pqseal/mod.ts";
 import type { Scheme } from "./scheme.ts";
 
 /** The options of `encrypt` that not every format can honour. */
@@ -18,7 +18,7 @@ export interface FormatRow {
   readonly name: Format;
   /** Of an encrypted file. */
   readonly extension: string;
-  readonly signs: Signs;
+  readonly magic: Magic;
   readonly features: readonly Feature[];
   load(): Promise<{ scheme: Scheme }>;
 }
@@ -36,37 +36,37 @@ export const FORMATS: readonly FormatRow[] = [
   {
     name: "pqseal",
     extension: ".pqs",
-    signs: pqseal,
+    magic: pqseal,
     features: EVERY_FEATURE,
     load: () => Promise.resolve({ scheme: pqsealScheme }),
   },
   {
     name: "age",
     extension: ".age",
-    signs: age,
+    magic: age,
     features: ["wrapper", "passphrase"],
-    load: () => import("./age.ts"),
+    load: () => import("./age/mod.ts"),
   },
   {
     name: "sare",
     extension: ".sare",
-    signs: sare,
+    magic: sare,
     features: ["passphrase", "signer"],
-    load: () => import("./sare.ts"),
+    load: () => import("./sare/mod.ts"),
   },
   {
     name: "pqc",
     extension: ".pqc",
-    signs: pqc,
+    magic: pqc,
     features: EVERY_FEATURE,
-    load: () => import("./pqc.ts"),
+    load: () => import("./pqc/mod.ts"),
   },
   {
     name: "qcrypto",
     extension: ".qcrypto",
-    signs: qcrypto,
+    magic: qcrypto,
     features: [],
-    load: () => import("./qcrypto.ts"),
+    load: () => import("./qcrypto/mod.ts"),
   },
 ];
 
@@ -85,6 +85,6 @@ export async function schemeOf(row: FormatRow): Promise<Scheme> {
 }
 
 /** The label of the format's armored files, if it has any. */
-export function armorLabel({ signs: { labels } }: FormatRow): string | undefined {
+export function armorLabel({ magic: { labels } }: FormatRow): string | undefined {
   return Object.keys(labels).find((label) => labels[label] === "encrypted file");
 }

@@ -2,9 +2,9 @@
 
 import { asStanza, fromUnpadded, SALT_SIZE, toUnpadded } from "../../formats/age/header.ts";
 import type { KeyBytes } from "../../formats/age/keys.ts";
-import { concat, utf8 } from "../../formats/bytes.ts";
-import { PqsealError } from "../../formats/error.ts";
-import type { Slot } from "../../formats/slot.ts";
+import { concat, utf8 } from "../../formats/base/bytes.ts";
+import { PqsealError } from "../../formats/base/error.ts";
+import type { Slot } from "../../formats/base/slot.ts";
 import { openOnce, sealOnce } from "../crypto/aead.ts";
 import { hkdf } from "../crypto/hash.ts";
 import { hpkeOpen, hpkeSeal, kemPublicKey } from "../crypto/hpke.ts";

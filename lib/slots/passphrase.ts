@@ -1,5 +1,5 @@
-import { concat, utf8 } from "../../formats/bytes.ts";
-import { PqsealError } from "../../formats/error.ts";
+import { concat, utf8 } from "../../formats/base/bytes.ts";
+import { PqsealError } from "../../formats/base/error.ts";
 import type { ScryptParameters } from "../../formats/pqseal/keys.ts";
 import { scrypt } from "../crypto/scrypt.ts";
 

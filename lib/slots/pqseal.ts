@@ -1,7 +1,8 @@
 // The slots of our own format (docs/formats.md, "Slots").
 
-import { equal, fromHex } from "../../formats/bytes.ts";
-import { PqsealError } from "../../formats/error.ts";
+import { equal, fromHex } from "../../formats/base/bytes.ts";
+import { PqsealError } from "../../formats/base/error.ts";
+import type { Slot } from "../../formats/base/slot.ts";
 import {
   isPassphraseSlot,
   isRecipientSlot,
@@ -9,7 +10,6 @@ import {
   suiteOfSlot,
 } from "../../formats/pqseal/header.ts";
 import { type NativeSuite, scryptFields, SUITES } from "../../formats/pqseal/keys.ts";
-import type { Slot } from "../../formats/slot.ts";
 import { openOnce, sealOnce } from "../crypto/aead.ts";
 import { hmac } from "../crypto/hash.ts";
 import { hpkeOpen, hpkeSeal } from "../crypto/hpke.ts";

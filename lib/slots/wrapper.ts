@@ -1,7 +1,7 @@
 // The two interfaces through which every kind of key reaches the file key.
 
-import type { Format } from "../../formats/signs.ts";
-import type { Slot } from "../../formats/slot.ts";
+import type { Format } from "../../formats/base/magic.ts";
+import type { Slot } from "../../formats/base/slot.ts";
 import type { SearchOptions } from "./search.ts";
 
 /** What a {@link Wrapper} is told besides the format. */

@@ -1,8 +1,8 @@
 // The only code that seals or opens a chunk. Streams, workers and ranges all come here.
 
-import { concat, showSize } from "../../formats/bytes.ts";
-import { PqsealError } from "../../formats/error.ts";
-import { cutShort } from "../../formats/reader.ts";
+import { concat, showSize } from "../../formats/base/bytes.ts";
+import { PqsealError } from "../../formats/base/error.ts";
+import { cutShort } from "../../formats/base/reader.ts";
 import { type Aead, createAead, NONCE_SIZE } from "../crypto/aead.ts";
 import { hash } from "../crypto/hash.ts";
 import { type ChunkPlan, chunkSizeOf, overheadOf } from "./plan.ts";

@@ -1,7 +1,7 @@
 // Seals or opens a payload in order, as it arrives.
 
-import { EMPTY, KIB } from "../../formats/bytes.ts";
-import type { Source } from "../../formats/reader.ts";
+import { EMPTY, KIB } from "../../formats/base/bytes.ts";
+import type { Source } from "../../formats/base/reader.ts";
 import { ChunkCipher, missingChunks, trailingData } from "./chunk_cipher.ts";
 import { type ChunkPlan, sealedSize } from "./plan.ts";
 

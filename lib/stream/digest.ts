@@ -1,7 +1,7 @@
 // The digest under a detached signature (docs/formats.md, "Signatures and certificates").
 
-import { MIB } from "../../formats/bytes.ts";
-import { ByteReader, type Source } from "../../formats/reader.ts";
+import { MIB } from "../../formats/base/bytes.ts";
+import { ByteReader, type Source } from "../../formats/base/reader.ts";
 import { createHasher } from "../crypto/hash.ts";
 import { runs } from "./chunks.ts";
 

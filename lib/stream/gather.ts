@@ -1,8 +1,8 @@
 // Joins the small pieces of a long, fast stream. Each piece of output costs its sink an awaited
 // write, which takes longer than encrypting 64 KiB does.
 
-import { KIB, MIB } from "../../formats/bytes.ts";
-import type { Source } from "../../formats/reader.ts";
+import { KIB, MIB } from "../../formats/base/bytes.ts";
+import type { Source } from "../../formats/base/reader.ts";
 
 const BATCH = 512 * KIB;
 /** Until this much has passed, each piece goes on as it comes, and no timer is set. */

@@ -1,6 +1,6 @@
-import { MIB, showSize } from "../../formats/bytes.ts";
-import { PqsealError } from "../../formats/error.ts";
-import type { Source } from "../../formats/reader.ts";
+import { MIB, showSize } from "../../formats/base/bytes.ts";
+import { PqsealError } from "../../formats/base/error.ts";
+import type { Source } from "../../formats/base/reader.ts";
 
 /** Data that was taken in whole, and can be read any number of times. */
 export interface Held {

@@ -3,7 +3,7 @@ import { TAG_SIZE } from "../crypto/aead.ts";
 import type { SignatureKey } from "../crypto/hybrid_signature.ts";
 
 /** How a format cuts its plaintext. */
-export interface Geometry {
+export interface ChunkLayout {
   /** Plaintext bytes in every chunk but the last. */
   readonly pieceSize: number;
   /** Whether the last piece may be full, and so is empty only if all is. Else it is always short. */
@@ -12,7 +12,7 @@ export interface Geometry {
 }
 
 /** All that it takes to seal or open a file's chunks. But for `sign`, it is plain data. */
-export interface ChunkPlan extends Geometry {
+export interface ChunkPlan extends ChunkLayout {
   readonly cipher: Cipher;
   readonly key: Uint8Array;
   /** A nonce is this, a big-endian counter that fills it to 11 bytes, and a flag for the last. */
@@ -32,31 +32,31 @@ export interface ChunkSignature {
 }
 
 /** What a chunk adds to its piece. */
-export function overheadOf(geometry: Geometry): number {
-  return TAG_SIZE + (geometry.signature?.size ?? 0);
+export function overheadOf(layout: ChunkLayout): number {
+  return TAG_SIZE + (layout.signature?.size ?? 0);
 }
 
 /** The size of every chunk but the last. */
-export function chunkSizeOf(geometry: Geometry): number {
-  return geometry.pieceSize + overheadOf(geometry);
+export function chunkSizeOf(layout: ChunkLayout): number {
+  return layout.pieceSize + overheadOf(layout);
 }
 
 /** How many chunks a plaintext of `size` bytes becomes. */
-export function chunksToSeal({ pieceSize, fullLast }: Geometry, size: number): number {
+export function chunksToSeal({ pieceSize, fullLast }: ChunkLayout, size: number): number {
   return fullLast ? Math.max(Math.ceil(size / pieceSize), 1) : Math.floor(size / pieceSize) + 1;
 }
 
 /** How many chunks a payload of `size` bytes holds, counting one that is cut or missing. */
-export function chunksToOpen(geometry: Geometry, size: number): number {
-  return Math.max(Math.ceil(size / chunkSizeOf(geometry)), 1);
+export function chunksToOpen(layout: ChunkLayout, size: number): number {
+  return Math.max(Math.ceil(size / chunkSizeOf(layout)), 1);
 }
 
-export function sealedSize(geometry: Geometry, plainSize: number): number {
-  return plainSize + chunksToSeal(geometry, plainSize) * overheadOf(geometry);
+export function sealedSize(layout: ChunkLayout, plainSize: number): number {
+  return plainSize + chunksToSeal(layout, plainSize) * overheadOf(layout);
 }
 
 /** The plaintext's size, or `undefined` if no whole payload is `size` bytes long. */
-export function plainSize(geometry: Geometry, size: number): number | undefined {
-  const plain = size - chunksToOpen(geometry, size) * overheadOf(geometry);
-  return plain >= 0 && sealedSize(geometry, plain) === size ? plain : undefined;
+export function plainSize(layout: ChunkLayout, size: number): number | undefined {
+  const plain = size - chunksToOpen(layout, size) * overheadOf(layout);
+  return plain >= 0 && sealedSize(layout, plain) === size ? plain : undefined;
 }

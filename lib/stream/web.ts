@@ -1,4 +1,4 @@
-import { ByteReader, type Source } from "../../formats/reader.ts";
+import { ByteReader, type Source } from "../../formats/base/reader.ts";
 import { gathered } from "./gather.ts";
 
 export interface Deferred<T> {

@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { progressLine } from "../../lib/cli/progress.ts";
+import { progressLine } from "../../lib/cli/ui/progress.ts";
 import { decrypt, inspect } from "../../mod.ts";
 import {
   alice,

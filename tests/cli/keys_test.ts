@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
-import { parseExpiry } from "../../lib/cli/expiry.ts";
+import { parseExpiry } from "../../lib/cli/args/expiry.ts";
 import { Keyring } from "../../lib/keyring/mod.ts";
 import { masterKeyId } from "../../lib/schemes/sare/keys.ts";
 import { MasterKey, PublicKey } from "../../mod.ts";
 import { refuses } from "../helpers.ts";
-import { daysFromNow, manglings, person } from "../identity/people.ts";
+import { daysFromNow, manglings, person } from "../keys/people.ts";
 import { hasPty } from "../pty.ts";
 import { Session } from "./session.ts";
 

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { concat } from "../../formats/bytes.ts";
-import { MAX_DOCUMENT } from "../../lib/detect.ts";
+import { concat } from "../../formats/base/bytes.ts";
+import { MAX_DOCUMENT } from "../../lib/ops/detect.ts";
 import { decrypt, DecryptStream, encrypt, inspect, parsePublicKeys, verify } from "../../mod.ts";
 import {
   alice,

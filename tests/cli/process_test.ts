@@ -1,7 +1,7 @@
 // What the command does with the process that it is given: permissions, signals, standard input.
 
 import assert from "node:assert/strict";
-import { translateHabit } from "../../lib/cli/habits.ts";
+import { translateHabit } from "../../lib/cli/args/habits.ts";
 import { MIB, PQS, sessionWith, stagedSize, until } from "../fs/cases.ts";
 import { sample, text } from "../helpers.ts";
 import { quote } from "../pty.ts";

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { Keyring } from "../../lib/keyring/mod.ts";
 import { encrypt } from "../../mod.ts";
 import { bytes } from "../helpers.ts";
-import { person } from "../identity/people.ts";
+import { person } from "../keys/people.ts";
 import { CTRL_C, hasPty, quote, runInPty } from "../pty.ts";
 import { INSTALLED, PQSEAL, Session } from "./session.ts";
 

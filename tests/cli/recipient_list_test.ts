@@ -3,7 +3,7 @@ import { toAgeRecipient } from "../../lib/entry/age.ts";
 import { Keyring } from "../../lib/keyring/mod.ts";
 import { decrypt, parsePublicKeys, PublicKey, sign } from "../../mod.ts";
 import { bytes, refuses } from "../helpers.ts";
-import { person } from "../identity/people.ts";
+import { person } from "../keys/people.ts";
 import { Session } from "./session.ts";
 
 const [ann, bob, eve] = await Promise.all(

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { wordsFromSeed } from "../../lib/identity/mnemonic.ts";
+import { wordsFromSeed } from "../../lib/keys/mnemonic.ts";
 import { MasterKey } from "../../mod.ts";
 import { sample } from "../helpers.ts";
 import { Session } from "./session.ts";

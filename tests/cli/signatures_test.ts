@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
-import { decodeDocument, encodeDocument } from "../../formats/bson.ts";
-import { concat } from "../../formats/bytes.ts";
+import { decodeDocument, encodeDocument } from "../../formats/base/bson.ts";
+import { concat } from "../../formats/base/bytes.ts";
 import { Keyring } from "../../lib/keyring/mod.ts";
 import { sign } from "../../mod.ts";
 import { bytes, sample, text } from "../helpers.ts";
-import { person } from "../identity/people.ts";
+import { person } from "../keys/people.ts";
 import { Session } from "./session.ts";
 
 const alice = await person("Alice");

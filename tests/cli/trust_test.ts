@@ -3,7 +3,7 @@ import { Keyring } from "../../lib/keyring/mod.ts";
 import { toAgeRecipient } from "../../lib/schemes/age/keys.ts";
 import { encrypt, sign } from "../../mod.ts";
 import { bytes } from "../helpers.ts";
-import { builtAround, daysFromNow, person } from "../identity/people.ts";
+import { builtAround, daysFromNow, person } from "../keys/people.ts";
 import { Session } from "./session.ts";
 
 const bob = await person("Bob"), mallory = await person("Bob"), data = bytes("a letter");

@@ -1,11 +1,11 @@
 import assert from "node:assert/strict";
 import config from "../../deno.json" with { type: "json" };
-import { parseOwnFlags, parseSize } from "../../lib/cli/args.ts";
-import { UsageError } from "../../lib/cli/failure.ts";
-import { helpFor } from "../../lib/cli/help.ts";
+import { parseOwnFlags, parseSize } from "../../lib/cli/args/args.ts";
+import { withoutExtension } from "../../lib/cli/files/tasks.ts";
 import { runCommand } from "../../lib/cli/main.ts";
 import { COMMANDS, flagsOf } from "../../lib/cli/table.ts";
-import { withoutExtension } from "../../lib/cli/tasks.ts";
+import { UsageError } from "../../lib/cli/ui/failure.ts";
+import { helpFor } from "../../lib/cli/ui/help.ts";
 import { sessionWith } from "../fs/cases.ts";
 import { hasPty, runInPty } from "../pty.ts";
 import { PQSEAL, Session } from "./session.ts";

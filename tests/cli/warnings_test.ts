@@ -5,7 +5,7 @@ import { generateAgeIdentity } from "../../lib/entry/age.ts";
 import { Keyring } from "../../lib/keyring/mod.ts";
 import { decrypt, encrypt } from "../../mod.ts";
 import { bytes } from "../helpers.ts";
-import { daysFromNow, person } from "../identity/people.ts";
+import { daysFromNow, person } from "../keys/people.ts";
 import { hasPty } from "../pty.ts";
 import { Session } from "./session.ts";
 

@@ -1,15 +1,15 @@
 import assert from "node:assert/strict";
-import { fromHex } from "../../formats/bytes.ts";
+import { fromHex } from "../../formats/base/bytes.ts";
 import { algorithmNamed } from "../../formats/qcrypto/algorithms.ts";
-import { dilithium } from "../../lib/crypto/dilithium.ts";
+import { dilithium } from "../../lib/crypto/legacy/dilithium.ts";
 import {
   kyberDecapsulate,
   kyberDecapsulateIfMeant,
   kyberEncapsulate,
   kyberKeys,
-} from "../../lib/crypto/kyber.ts";
-import { pbkdf2 } from "../../lib/crypto/pbkdf2.ts";
-import { signerFor } from "../../lib/crypto/signature_table.ts";
+} from "../../lib/crypto/legacy/kyber.ts";
+import { pbkdf2 } from "../../lib/crypto/legacy/pbkdf2.ts";
+import { signatureSchemeFor } from "../../lib/crypto/legacy/signatures.ts";
 import { assertBytes, bytes, sample } from "../helpers.ts";
 import { vectorJson, vectorTest } from "../vectors.ts";
 
@@ -42,7 +42,7 @@ vectorTest("Kyber accepts and rejects as liboqs does", () => {
 
 vectorTest("liboqs's signatures verify, and its secret keys give its public keys", async () => {
   for (const { alg, pk, sk, msg, sig } of cases("sig")) {
-    const algorithm = algorithmNamed(alg), signer = await signerFor(algorithm);
+    const algorithm = algorithmNamed(alg), signer = await signatureSchemeFor(algorithm);
     const { publicSize, secretSize, signatureSize } = algorithm;
     assert.deepEqual([pk.length, sk.length, sig.length], [publicSize, secretSize, signatureSize]);
     assertBytes(signer.publicKeyOf(sk), pk, alg);

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { hasCode } from "../../formats/error.ts";
+import { hasCode } from "../../formats/base/error.ts";
 import { checkCost } from "../../lib/crypto/scrypt.ts";
 import { refuses } from "../helpers.ts";
 

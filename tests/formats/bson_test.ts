@@ -3,8 +3,8 @@
 import assert from "node:assert/strict";
 import * as bson from "bson";
 import * as fc from "fast-check";
-import { decodeDocument, encodeDocument } from "../../formats/bson.ts";
-import { dateOf, Fields } from "../../formats/fields.ts";
+import { decodeDocument, encodeDocument } from "../../formats/base/bson.ts";
+import { dateOf, Fields } from "../../formats/base/fields.ts";
 import { refuses } from "../helpers.ts";
 
 const SEEDED = { seed: 1, numRuns: 200 };

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import * as fc from "fast-check";
-import { ByteReader, collect, reading } from "../../formats/reader.ts";
+import { ByteReader, collect, reading } from "../../formats/base/reader.ts";
 import { assertBytes, refuses, sample, streamOf } from "../helpers.ts";
 
 /** Lends every piece from one buffer, and spoils it as soon as the next is asked for. */

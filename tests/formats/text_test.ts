@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { fromBase64, toBase64 } from "../../formats/base64.ts";
-import { decodeText, decodeUtf8, printable, quote, showDate } from "../../formats/text.ts";
+import { fromBase64, toBase64 } from "../../formats/base/base64.ts";
+import { decodeText, decodeUtf8, printable, quote, showDate } from "../../formats/base/text.ts";
 import { bytes, sample } from "../helpers.ts";
 
 Deno.test("text: UTF-8 and UTF-16 read alike, with a mark or without", () => {

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { ByteReader } from "../../formats/reader.ts";
+import { ByteReader } from "../../formats/base/reader.ts";
 import { discardUnfinished, streamOutput, writeTarget, writeWhole } from "../../lib/fs/output.ts";
 import { Session } from "../cli/session.ts";
 import { assertBytes, bytes, refuses, sample } from "../helpers.ts";

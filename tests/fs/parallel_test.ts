@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
-import { CLAIMED, FIRST_WORKER } from "../../lib/fs/batches.ts";
 import { decryptFile, encryptFile } from "../../lib/fs/mod.ts";
-import { BYTES_PER_THREAD } from "../../lib/fs/parallel.ts";
+import { CLAIMED, FIRST_WORKER } from "../../lib/fs/threads/batches.ts";
+import { BYTES_PER_THREAD } from "../../lib/fs/threads/parallel.ts";
 import { decrypt } from "../../mod.ts";
 import { Session } from "../cli/session.ts";
 import { assertBytes, refuses, sample } from "../helpers.ts";

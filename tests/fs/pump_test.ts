@@ -8,7 +8,7 @@ const DATA = sample(40 * MIB + 3), ignore = !UNIX;
 
 /** Copies standard input. It stands still while a worker starts, and says what it read itself. */
 const copier = (worker: string) => `
-  import { standardReader } from "${new URL("../../lib/fs/pump.ts", import.meta.url)}";
+  import { standardReader } from "${new URL("../../lib/fs/threads/pump.ts", import.meta.url)}";
   let starting, own = 0;
   globalThis.Worker = class extends Worker {
     constructor(url, options) {

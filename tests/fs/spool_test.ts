@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { ByteReader } from "../../formats/reader.ts";
+import { ByteReader } from "../../formats/base/reader.ts";
 import { withSpool } from "../../lib/fs/spool.ts";
 import { assertBytes, readAll, sample, streamOf } from "../helpers.ts";
 import { MIB, UNIX } from "./cases.ts";

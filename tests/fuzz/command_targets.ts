@@ -1,13 +1,13 @@
 // The keyring's index and command lines. No command is run: lines are only parsed.
 
-import { parseFlags, parseOwnFlags, parseSize, suggestion } from "../../lib/cli/args.ts";
-import { parseOptions } from "../../lib/cli/commands/qcrypto/options.ts";
-import { flagNamed } from "../../lib/cli/commands/sare_cli/flags.ts";
-import { LINES } from "../../lib/cli/commands/sare_cli/lines.ts";
-import { parseExpiry } from "../../lib/cli/expiry.ts";
-import { UsageError } from "../../lib/cli/failure.ts";
-import { FLAGS } from "../../lib/cli/flags.ts";
+import { parseFlags, parseOwnFlags, parseSize, suggestion } from "../../lib/cli/args/args.ts";
+import { parseExpiry } from "../../lib/cli/args/expiry.ts";
+import { FLAGS } from "../../lib/cli/args/flags.ts";
+import { parseOptions } from "../../lib/cli/compat/qcrypto/options.ts";
+import { flagNamed } from "../../lib/cli/compat/sare_cli/flags.ts";
+import { LINES } from "../../lib/cli/compat/sare_cli/lines.ts";
 import { COMMANDS, flagsOf } from "../../lib/cli/table.ts";
+import { UsageError } from "../../lib/cli/ui/failure.ts";
 import { entryFor } from "../../lib/keyring/entry.ts";
 import { Keyring } from "../../lib/keyring/mod.ts";
 import { findEntry } from "../../lib/keyring/naming.ts";

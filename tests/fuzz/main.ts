@@ -5,7 +5,7 @@
 // The run goes on past findings, and then ends with status 1.
 
 import { parseArgs } from "node:util";
-import { printable } from "../../formats/text.ts";
+import { printable } from "../../formats/base/text.ts";
 
 const HANG_SECONDS = 20;
 

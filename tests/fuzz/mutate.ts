@@ -1,7 +1,7 @@
 // Turns a valid input into one that is nearly valid.
 
 import { Buffer } from "node:buffer";
-import { concat, utf8, viewOf } from "../../formats/bytes.ts";
+import { concat, utf8, viewOf } from "../../formats/base/bytes.ts";
 import { INTEGERS, littleEndian, mutateBson } from "./mutate_bson.ts";
 import type { Random } from "./random.ts";
 

@@ -1,8 +1,8 @@
 // Changes one field of a BSON document and mends the lengths around it, so that the change gets past
 // the BSON reader. It splits documents itself, since that reader is under test.
 
-import { encodeDocument, type Writable } from "../../formats/bson.ts";
-import { concat, utf8, viewOf } from "../../formats/bytes.ts";
+import { encodeDocument, type Writable } from "../../formats/base/bson.ts";
+import { concat, utf8, viewOf } from "../../formats/base/bytes.ts";
 import type { Random } from "./random.ts";
 
 type Field = { type: number; name: Uint8Array; value: Uint8Array };

@@ -1,18 +1,16 @@
 // The library's operations, from detection to the verdict.
 
 import assert from "node:assert/strict";
-import { encodeDocument } from "../../formats/bson.ts";
-import { concat, equal, utf8 } from "../../formats/bytes.ts";
-import { hasCode } from "../../formats/error.ts";
+import { encodeDocument } from "../../formats/base/bson.ts";
+import { concat, equal, utf8 } from "../../formats/base/bytes.ts";
+import { hasCode } from "../../formats/base/error.ts";
 import { decodeSigned } from "../../formats/pqseal/claims.ts";
-import { SIGNATURE_MAGIC } from "../../formats/pqseal/signs.ts";
-import { hybridSign } from "../../lib/crypto/hybrid_signature.ts";
-import { beginOpening, plaintextOf } from "../../lib/decrypt.ts";
-import { findMessage, itemsIn, sniff } from "../../lib/detect.ts";
+import { SIGNATURE_MAGIC } from "../../formats/pqseal/magic.ts";
 import { armor, dearmor, isArmored } from "../../lib/entry/armor.ts";
-import { checkUsable } from "../../lib/identity/trust.ts";
-import { readKeyList, storedSecrets } from "../../lib/keys.ts";
-import { signingKeyOf } from "../../lib/schemes/pqseal/keys.ts";
+import { checkUsable } from "../../lib/keys/trust.ts";
+import { plaintextOf, startDecryption } from "../../lib/ops/decrypt.ts";
+import { findMessage, itemsIn, sniff } from "../../lib/ops/detect.ts";
+import { readKeyList, storedSecrets } from "../../lib/ops/key_files.ts";
 import { holdInMemory } from "../../lib/stream/hold.ts";
 import { drain } from "../helpers.ts";
 import { digest, inPieces, readerOf, type Target } from "./target.ts";
@@ -39,7 +37,7 @@ function decrypting(name: string, files: Uint8Array[], trust: pqseal.TrustOption
     authenticated: true,
     async run(input, random) {
       const options = { ...opening, ...trust, repairArmor: random.oneIn(2) }, hold = holdInMemory();
-      const opened = await beginOpening(readerOf(input, random), options, hold);
+      const opened = await startDecryption(readerOf(input, random), options, hold);
       const { data, error } = await drain(plaintextOf(opened, hold));
       assert(isAuthentic(data), "it released bytes that were never encrypted");
       if (error) throw error;
@@ -111,7 +109,7 @@ const resigned: Target = {
     const fileWith = (signature: Uint8Array) =>
       concat([prefix, encodeDocument({ claim, signature })]);
     const label = labels.get(decodeSigned(fileWith(new Uint8Array())).claim.type);
-    const file = fileWith(hybridSign(signingKeyOf(standard), "claim", claim));
+    const file = fileWith(await standard.sign("claim", claim));
     JSON.stringify(await pqseal.inspect(label ? utf8(armor(label, file)) : file));
     if (!label) return await pqseal.verify(file, { data: short, known: masters });
     const key = await standard.publicKey.withCertificates(armor(label, file));

@@ -1,5 +1,5 @@
-import { toHex } from "../../formats/bytes.ts";
-import { ByteReader } from "../../formats/reader.ts";
+import { toHex } from "../../formats/base/bytes.ts";
+import { ByteReader } from "../../formats/base/reader.ts";
 import { hash } from "../../lib/crypto/hash.ts";
 import type { Random } from "./random.ts";
 

@@ -1,6 +1,6 @@
 // Runs the cases. It is a worker so that main.ts can notice and end one that hangs.
 
-import { printable } from "../../formats/text.ts";
+import { printable } from "../../formats/base/text.ts";
 import { PqsealError } from "../../mod.ts";
 import { commandTargets } from "./command_targets.ts";
 import { mutant } from "./mutate.ts";

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { defaultHome } from "../../lib/keyring/home.ts";
 import { Session } from "../cli/session.ts";
-import { person } from "../identity/people.ts";
+import { person } from "../keys/people.ts";
 import { scratch } from "./scratch.ts";
 
 const bob = await person("Bob"), ignore = Deno.build.os !== "linux";

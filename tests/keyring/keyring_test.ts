@@ -4,7 +4,7 @@ import { Store } from "../../lib/keyring/store.ts";
 import { revokedKeys } from "../../lib/keyring/stored_keys.ts";
 import { sign, verify } from "../../mod.ts";
 import { bytes, refuses } from "../helpers.ts";
-import { daysFromNow, person } from "../identity/people.ts";
+import { daysFromNow, person } from "../keys/people.ts";
 import { scratch } from "./scratch.ts";
 
 const alice = await person("Alice"), bob = await person("Bob", { email: "bob@example.org" });

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { findEntry } from "../../lib/keyring/naming.ts";
 import { refuses } from "../helpers.ts";
-import { person } from "../identity/people.ts";
+import { person } from "../keys/people.ts";
 import { scratch } from "./scratch.ts";
 
 const first = await person(), second = await person();

@@ -1,11 +1,11 @@
 import assert from "node:assert/strict";
-import { statusOf } from "../../lib/identity/trust.ts";
 import { rebuildIndex } from "../../lib/keyring/rebuild.ts";
+import { statusOf } from "../../lib/keys/trust.ts";
 import { toAgeRecipient } from "../../lib/schemes/age/keys.ts";
 import { encryptionPublicKey } from "../../lib/schemes/sare/keys.ts";
 import { encrypt } from "../../mod.ts";
 import { refuses } from "../helpers.ts";
-import { alone, builtAround, daysFromNow, person } from "../identity/people.ts";
+import { alone, builtAround, daysFromNow, person } from "../keys/people.ts";
 import { scratch } from "./scratch.ts";
 
 for (const [suite, subkeyOf] of [["standard", toAgeRecipient], ["sare", encryptionPublicKey]]) {

@@ -1,15 +1,15 @@
 // Every way to give a key, crossed with every place where its expiry or revocation can be known.
 
 import assert from "node:assert/strict";
-import { fromHex } from "../../formats/bytes.ts";
+import { fromHex } from "../../formats/base/bytes.ts";
 import { encodePrefixed } from "../../formats/sare/signature.ts";
-import { seedOf } from "../../lib/identity/master_key.ts";
-import { signAttached } from "../../lib/identity/sare_family.ts";
+import { seedOf } from "../../lib/keys/master_key.ts";
+import { signAttached } from "../../lib/keys/sare_family.ts";
 import { toAgeRecipient } from "../../lib/schemes/age/keys.ts";
 import { encryptionPublicKey, signaturePublicKey } from "../../lib/schemes/sare/keys.ts";
 import { decrypt, encrypt, sign, verify } from "../../mod.ts";
 import { bytes, refuses } from "../helpers.ts";
-import { alone, daysFromNow, person } from "../identity/people.ts";
+import { alone, daysFromNow, person } from "../keys/people.ts";
 import { scratch } from "./scratch.ts";
 
 const SUBKEYS = {

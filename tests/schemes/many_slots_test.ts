@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
-import { concat } from "../../formats/bytes.ts";
+import { concat } from "../../formats/base/bytes.ts";
+import { ByteReader } from "../../formats/base/reader.ts";
 import { encodeHeader, readHeader } from "../../formats/pqseal/header.ts";
-import { ByteReader } from "../../formats/reader.ts";
 import { decrypt, encrypt, MasterKey } from "../../mod.ts";
 
 Deno.test("a search through 1,024 anonymous slots reports progress and can be stopped", async () => {

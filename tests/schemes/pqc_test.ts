@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { ByteReader } from "../../formats/reader.ts";
-import { beginSealing } from "../../lib/encrypt.ts";
+import { ByteReader } from "../../formats/base/reader.ts";
 import { FLAGS, pack, unpack } from "../../lib/entry/pqc.ts";
+import { startEncryption } from "../../lib/ops/encrypt.ts";
 import { decrypt, DecryptStream, encrypt, EncryptStream, inspect, MasterKey } from "../../mod.ts";
 import { assertBytes, bytes, drain, readAll, refuses, sample, streamOf } from "../helpers.ts";
 
@@ -79,7 +79,9 @@ Deno.test("no plaintext comes out unless the checksum and every chunk hold", asy
 Deno.test("an input of known size is not held, and must have that size", async () => {
   const seal = async (stated) => {
     const input = new ByteReader(streamOf(sample(5000), 999), stated);
-    return await readAll((await beginSealing(input, toStandard, () => assert.fail("held"))).file);
+    return await readAll(
+      (await startEncryption(input, toStandard, () => assert.fail("held"))).file,
+    );
   };
   assertBytes((await decrypt(await seal(5000), { keys })).data, sample(5000));
   await refuses(() => seal(4999), "tampered", /longer than its stated size/);

@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
 import { crc32 } from "node:zlib";
-import { concat, viewOf } from "../../formats/bytes.ts";
-import { ByteReader } from "../../formats/reader.ts";
+import { concat, viewOf } from "../../formats/base/bytes.ts";
+import { ByteReader } from "../../formats/base/reader.ts";
 import { portableAead } from "../../lib/crypto/aead.ts";
-import { beginSealing } from "../../lib/encrypt.ts";
 import { encryptStream, generateKey } from "../../lib/entry/qcrypto.ts";
+import { startEncryption } from "../../lib/ops/encrypt.ts";
 import { MAX_PLAINTEXT, openGcm, sealGcm } from "../../lib/schemes/qcrypto/gcm.ts";
 import { holdInMemory } from "../../lib/stream/hold.ts";
 import { decrypt, DecryptStream, encrypt, inspect, MasterKey } from "../../mod.ts";
@@ -139,6 +139,6 @@ Deno.test("what the format cannot do is refused", async () => {
 
 Deno.test("more than GCM allows is refused before it is read", async () => {
   const sized = (size) => new ByteReader(streamOf(short), size);
-  await beginSealing(sized(MAX_PLAINTEXT), { to }, holdInMemory());
-  await refuses(() => beginSealing(sized(2 ** 36 - 31), { to }, holdInMemory()), "limit", /GCM/);
+  await startEncryption(sized(MAX_PLAINTEXT), { to }, holdInMemory());
+  await refuses(() => startEncryption(sized(2 ** 36 - 31), { to }, holdInMemory()), "limit", /GCM/);
 });

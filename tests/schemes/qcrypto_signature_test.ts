@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { concat } from "../../formats/bytes.ts";
-import { ByteReader } from "../../formats/reader.ts";
+import { concat } from "../../formats/base/bytes.ts";
+import { ByteReader } from "../../formats/base/reader.ts";
 import { dearmor } from "../../lib/entry/armor.ts";
 import { encodeKey, generateKey } from "../../lib/entry/qcrypto.ts";
 import { inspect, parseSecretKeys, sign, verify } from "../../mod.ts";

@@ -1,15 +1,15 @@
 import assert from "node:assert/strict";
-import { decodeDocument, encodeDocument } from "../../formats/bson.ts";
-import { concat, fromHex, viewOf } from "../../formats/bytes.ts";
-import { ByteReader } from "../../formats/reader.ts";
+import { decodeDocument, encodeDocument } from "../../formats/base/bson.ts";
+import { concat, fromHex, viewOf } from "../../formats/base/bytes.ts";
+import { ByteReader } from "../../formats/base/reader.ts";
 import { encodeHeader, readHeader } from "../../formats/sare/header.ts";
 import { encodePem, ENCRYPTION, pairFields } from "../../formats/sare/keys.ts";
-import { LABELS } from "../../formats/sare/signs.ts";
+import { LABELS } from "../../formats/sare/magic.ts";
 import { encryptionPublicKey, signaturePublicKey } from "../../lib/entry/sare.ts";
 import { decryptFile, encryptFile } from "../../lib/fs/mod.ts";
-import { seedOf } from "../../lib/identity/master_key.ts";
-import { rawKeysOf } from "../../lib/identity/public_key.ts";
-import { signAttached } from "../../lib/identity/sare_family.ts";
+import { seedOf } from "../../lib/keys/master_key.ts";
+import { rawKeysOf } from "../../lib/keys/public_key.ts";
+import { signAttached } from "../../lib/keys/sare_family.ts";
 import {
   decrypt,
   DecryptStream,
@@ -103,7 +103,7 @@ Deno.test("an unsigned file names no sender, and its X25519 key is used once", a
   const header = async () => readHeader(new ByteReader(await encrypt(data, { to })));
   const a = await header(), b = await header();
   assert.equal(a.signature, undefined);
-  assert.notDeepEqual(a.lock.dh, b.lock.dh);
+  assert.notDeepEqual(a.slot.dh, b.slot.dh);
 });
 
 Deno.test("what the format cannot do is refused", async () => {
@@ -121,8 +121,8 @@ Deno.test("an X25519 key of low order is refused, as a recipient and in a header
   assert.equal((await half(good))[0].fingerprint, encryptionPublicKey(to[0]).fingerprint);
   const lowOrder = await half({ ...good, dh: new Uint8Array(32) });
   await refuses(() => encrypt(data, { to: lowOrder }), "malformed", /X25519/);
-  const file = await withHeader(await encrypt(data, { to }), ({ lock }) => ({
-    lock: { ...lock, dh: new Uint8Array(32) },
+  const file = await withHeader(await encrypt(data, { to }), ({ slot }) => ({
+    slot: { ...slot, dh: new Uint8Array(32) },
   }));
   await refuses(() => decrypt(file, { keys }), "malformed", /X25519/);
 });

@@ -1,13 +1,13 @@
 import assert from "node:assert/strict";
-import { fromHex } from "../../formats/bytes.ts";
+import { fromHex } from "../../formats/base/bytes.ts";
 import { encodeStatement } from "../../formats/sare/certificate.ts";
 import { encodePem } from "../../formats/sare/keys.ts";
+import { LABELS } from "../../formats/sare/magic.ts";
 import { decodeSignature, encodePrefixed } from "../../formats/sare/signature.ts";
-import { LABELS } from "../../formats/sare/signs.ts";
 import { dearmor } from "../../lib/entry/armor.ts";
 import { encryptionPublicKey, masterKeyId, signaturePublicKey } from "../../lib/entry/sare.ts";
-import { seedOf } from "../../lib/identity/master_key.ts";
-import { signAttached } from "../../lib/identity/sare_family.ts";
+import { seedOf } from "../../lib/keys/master_key.ts";
+import { signAttached } from "../../lib/keys/sare_family.ts";
 import {
   decrypt,
   encrypt,

@@ -34,7 +34,7 @@ testUnless(
       const text = readFileSync(output).toString("latin1");
 
       const paths = pathsIn(jsonAt(text, text.lastIndexOf('[{"Dir":{"n":".deno_compile_node_')));
-      const schemes = ["age", "sare", "qcrypto", "pqc"].map((name) => `lib/schemes/${name}.ts`);
+      const schemes = ["age", "sare", "qcrypto", "pqc"].map((name) => `lib/schemes/${name}/mod.ts`);
       for (const path of [WORKER, ...schemes]) {
         assert.ok(paths.includes(path), `${path} is missing`);
       }

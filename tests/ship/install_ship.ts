@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { BYTES_PER_THREAD } from "../../lib/fs/parallel.ts";
+import { BYTES_PER_THREAD } from "../../lib/fs/threads/parallel.ts";
 import { inTemporaryFolder, PERMISSIONS, ROOT, run, WINDOWS } from "../../scripts/project.ts";
 import { DENO, task, workerProbe } from "./shipping.ts";
 

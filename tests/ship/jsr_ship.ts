@@ -3,7 +3,7 @@ import { cpSync } from "node:fs";
 import { join, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import config from "../../deno.json" with { type: "json" };
-import { BYTES_PER_THREAD } from "../../lib/fs/parallel.ts";
+import { BYTES_PER_THREAD } from "../../lib/fs/threads/parallel.ts";
 import { inTemporaryFolder, ROOT, run, WORKER } from "../../scripts/project.ts";
 import { assertBytes, sample } from "../helpers.ts";
 import { DENO, task, workerProbe } from "./shipping.ts";

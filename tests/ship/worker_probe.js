@@ -1,7 +1,7 @@
 // Preloaded into a program. When no worker can start, the parallel path silently uses one thread, so
 // this holds the main thread back until a worker has claimed a batch, and says that one did.
 
-import { CLAIMED } from "../../lib/fs/batches.ts";
+import { CLAIMED } from "../../lib/fs/threads/batches.ts";
 
 globalThis.Worker = class extends Worker {
   postMessage(message) {

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { ByteReader } from "../../formats/reader.ts";
+import { ByteReader } from "../../formats/base/reader.ts";
 import { holdInMemory } from "../../lib/stream/hold.ts";
 import {
   DecryptStream,

@@ -1,9 +1,9 @@
 import { checkLabel, encodeStream } from "../../../formats/armor/encode.ts";
-import type { ByteReader, Source } from "../../../formats/reader.ts";
-import { dearmored } from "../../armor.ts";
-import type { Args } from "../args.ts";
-import { doing, UsageError } from "../failure.ts";
-import { checkInput, type Destination, inputName, withInput, withOutput } from "../io.ts";
+import type { ByteReader, Source } from "../../../formats/base/reader.ts";
+import { dearmored } from "../../ops/armor.ts";
+import type { Args } from "../args/args.ts";
+import { checkInput, type Destination, inputName, withInput, withOutput } from "../files/io.ts";
+import { prefixErrors, UsageError } from "../ui/failure.ts";
 
 export function armor(args: Args): Promise<void> {
   const label = checked(args.required("label"));
@@ -34,7 +34,7 @@ function filter(
 ): Promise<void> {
   const path = args.operands.at(0);
   const destination = { ...settings, path: args.one("output") ?? "-", force: args.has("force") };
-  return doing(`cannot ${verb} ${inputName(path)}`, () => {
+  return prefixErrors(`cannot ${verb} ${inputName(path)}`, () => {
     checkInput(path);
     return withInput(
       path,

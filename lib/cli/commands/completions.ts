@@ -1,11 +1,11 @@
 // Writes each shell's completion script from the table of commands.
 
-import { quote } from "../../../formats/text.ts";
-import type { Args } from "../args.ts";
-import { UsageError } from "../failure.ts";
-import { type FlagName, FLAGS } from "../flags.ts";
-import { print } from "../io.ts";
+import { quote } from "../../../formats/base/text.ts";
+import type { Args } from "../args/args.ts";
+import { type FlagName, FLAGS } from "../args/flags.ts";
+import { print } from "../files/io.ts";
 import { type Command, COMMANDS, flagsOf } from "../table.ts";
+import { UsageError } from "../ui/failure.ts";
 
 /** What can be offered for a value. */
 type Offer = "files" | "folders" | "nothing" | readonly string[];

@@ -1,15 +1,15 @@
 import { convertTo } from "../../fs/transfer.ts";
 import type { EncryptOptions } from "../../schemes/options.ts";
 import { armorLabel } from "../../schemes/table.ts";
-import type { Args } from "../args.ts";
-import { runBatch } from "../batch.ts";
-import { UsageError } from "../failure.ts";
-import { KeyFinder } from "../key_finder.ts";
-import { say, warn } from "../messages.ts";
-import { signatureOf } from "../names.ts";
-import { planOpening } from "../opening.ts";
-import { namesReaders, planSealing } from "../sealing.ts";
-import { claimInput, planWork, skipUnlessEncrypted, withoutExtension } from "../tasks.ts";
+import type { Args } from "../args/args.ts";
+import { runBatch } from "../files/batch.ts";
+import { claimInput, planWork, skipUnlessEncrypted, withoutExtension } from "../files/tasks.ts";
+import { KeyFinder } from "../keys/key_finder.ts";
+import { planOpening } from "../keys/opening.ts";
+import { namesReaders, planSealing } from "../keys/sealing.ts";
+import { UsageError } from "../ui/failure.ts";
+import { say, warn } from "../ui/messages.ts";
+import { signatureOf } from "../ui/names.ts";
 
 export async function convert(args: Args): Promise<number> {
   if (!namesReaders(args)) throw new UsageError("say whom to encrypt to, with -r, -R or -p");

@@ -1,14 +1,14 @@
-import { MAX_JOBS } from "../../fs/parallel.ts";
+import { MAX_JOBS } from "../../fs/threads/parallel.ts";
 import { type ByteRange, decryptTo } from "../../fs/transfer.ts";
-import { type Args, parseSize } from "../args.ts";
-import { runBatch } from "../batch.ts";
-import { UsageError } from "../failure.ts";
-import { KeyFinder } from "../key_finder.ts";
-import { say } from "../messages.ts";
-import { sayComment, signatureOf } from "../names.ts";
-import { planOpening } from "../opening.ts";
-import { warnOfMisleadingName } from "../output_name.ts";
-import { planWork, skipUnlessEncrypted, withoutExtension } from "../tasks.ts";
+import { type Args, parseSize } from "../args/args.ts";
+import { runBatch } from "../files/batch.ts";
+import { warnOfMisleadingName } from "../files/output_name.ts";
+import { planWork, skipUnlessEncrypted, withoutExtension } from "../files/tasks.ts";
+import { KeyFinder } from "../keys/key_finder.ts";
+import { planOpening } from "../keys/opening.ts";
+import { UsageError } from "../ui/failure.ts";
+import { say } from "../ui/messages.ts";
+import { sayComment, signatureOf } from "../ui/names.ts";
 
 export async function decrypt(args: Args): Promise<number> {
   const jobs = args.integer("jobs", 1, MAX_JOBS);

@@ -1,13 +1,13 @@
-import { MAX_JOBS } from "../../fs/parallel.ts";
+import { MAX_JOBS } from "../../fs/threads/parallel.ts";
 import { encryptTo } from "../../fs/transfer.ts";
 import type { EncryptOptions } from "../../schemes/options.ts";
-import type { Args } from "../args.ts";
-import { runBatch } from "../batch.ts";
-import { UsageError } from "../failure.ts";
-import { KeyFinder } from "../key_finder.ts";
-import { say } from "../messages.ts";
-import { namesReaders, planSealing } from "../sealing.ts";
-import { claimInput, planWork } from "../tasks.ts";
+import type { Args } from "../args/args.ts";
+import { runBatch } from "../files/batch.ts";
+import { claimInput, planWork } from "../files/tasks.ts";
+import { KeyFinder } from "../keys/key_finder.ts";
+import { namesReaders, planSealing } from "../keys/sealing.ts";
+import { UsageError } from "../ui/failure.ts";
+import { say } from "../ui/messages.ts";
 
 export async function encrypt(args: Args): Promise<number> {
   const jobs = args.integer("jobs", 1, MAX_JOBS);

@@ -1,24 +1,19 @@
-import { fromHex, utf8 } from "../../../formats/bytes.ts";
-import { PqsealError } from "../../../formats/error.ts";
-import {
-  type Encoding,
-  type Envelope,
-  FLAGS,
-  type Metadata,
-  validate,
-} from "../../../formats/pqc/envelope.ts";
+import { fromHex, utf8 } from "../../../formats/base/bytes.ts";
+import { PqsealError } from "../../../formats/base/error.ts";
+import { collect } from "../../../formats/base/reader.ts";
+import { decodeText } from "../../../formats/base/text.ts";
+import type { Encoding } from "../../../formats/pqc/algorithms.ts";
+import { type Envelope, FLAGS, type Metadata, validate } from "../../../formats/pqc/envelope.ts";
 import { metadataFromJson } from "../../../formats/pqc/v2.ts";
-import { collect } from "../../../formats/reader.ts";
-import { decodeText } from "../../../formats/text.ts";
-import { MAX_DOCUMENT } from "../../detect.ts";
-import { beginUnpacking, envelopeOf } from "../../envelope.ts";
-import { checkUnchanged, type Input } from "../../fs/input.ts";
+import type { Input } from "../../fs/input.ts";
 import type { Output } from "../../fs/output.ts";
+import { checkUnchanged } from "../../fs/regular_file.ts";
 import { withSpool } from "../../fs/spool.ts";
+import { MAX_DOCUMENT } from "../../ops/detect.ts";
+import { beginUnpacking, envelopeOf } from "../../ops/envelope.ts";
 import { frame } from "../../schemes/pqc/frame.ts";
 import type { Hold } from "../../stream/hold.ts";
-import type { Args } from "../args.ts";
-import { doing, UsageError } from "../failure.ts";
+import type { Args } from "../args/args.ts";
 import {
   checkInput,
   type Destination,
@@ -26,9 +21,10 @@ import {
   outputName,
   withInput,
   withOutput,
-} from "../io.ts";
-import { say } from "../messages.ts";
-import { warnOfMisleadingName } from "../output_name.ts";
+} from "../files/io.ts";
+import { warnOfMisleadingName } from "../files/output_name.ts";
+import { prefixErrors, UsageError } from "../ui/failure.ts";
+import { say } from "../ui/messages.ts";
 
 /** The format demands an id and an IV even for a payload that was never encrypted. */
 const DEFAULT_ALGORITHM = "hybrid";
@@ -88,7 +84,7 @@ function metadataFrom(args: Args): Metadata {
 }
 
 function readMetadata(path: string, encoding?: Encoding): Promise<Metadata | Uint8Array> {
-  return doing(`cannot read ${inputName(path)}`, async () => {
+  return prefixErrors(`cannot read ${inputName(path)}`, async () => {
     const bytes = await withInput(path, ({ reader }) => collect(reader, MAX_DOCUMENT, "it"), {
       role: "the metadata",
     });
@@ -105,7 +101,7 @@ async function transfer(
 ): Promise<void> {
   const path = args.operands.at(0);
   const destination = { ...settings, path: args.one("output") ?? "-", force: args.has("force") };
-  const remark = await doing(`cannot ${verb} ${inputName(path)}`, () => {
+  const remark = await prefixErrors(`cannot ${verb} ${inputName(path)}`, () => {
     checkInput(path);
     return withInput(path, (input) => {
       return withOutput(destination, (output) => withSpool((hold) => work(input, output, hold)));

@@ -1,17 +1,17 @@
-import { showSize } from "../../../formats/bytes.ts";
-import { inspect as inspectData } from "../../inspect.ts";
+import { showSize } from "../../../formats/base/bytes.ts";
+import { inspect as inspectData } from "../../ops/inspect.ts";
 import type { Json, Reader, Report } from "../../schemes/options.ts";
-import type { Args } from "../args.ts";
-import { doing, explain } from "../failure.ts";
-import { inputName, print, printJson, withInput } from "../io.ts";
-import { KeyFinder } from "../key_finder.ts";
-import { warn } from "../messages.ts";
-import { describeEntry } from "../names.ts";
+import type { Args } from "../args/args.ts";
+import { inputName, print, printJson, withInput } from "../files/io.ts";
+import { KeyFinder } from "../keys/key_finder.ts";
+import { explain, prefixErrors } from "../ui/failure.ts";
+import { warn } from "../ui/messages.ts";
+import { describeEntry } from "../ui/names.ts";
 
 export async function inspect(args: Args): Promise<void> {
   const path = args.operands.at(0);
   const known = await new KeyFinder(args).entries().catch((error) => (warn(explain(error)), []));
-  const report = await doing(
+  const report = await prefixErrors(
     `cannot inspect ${inputName(path)}`,
     () => withInput(path, ({ reader }) => inspectData(reader, { known })),
   );

@@ -1,20 +1,20 @@
 // The `key` commands that look after keys which exist.
 
-import { decodeText, showDate } from "../../../formats/text.ts";
-import { identityOf, statOf } from "../../fs/paths.ts";
-import type { Validation } from "../../identity/certificate.ts";
-import { mergeKeys } from "../../identity/public_key.ts";
+import { decodeText, showDate } from "../../../formats/base/text.ts";
+import { fileIdOf, statOf } from "../../fs/paths.ts";
 import { entryOf } from "../../keyring/keyring.ts";
 import { rebuildIndex } from "../../keyring/rebuild.ts";
-import type { Args } from "../args.ts";
-import { parseExpiry, successorOf } from "../expiry.ts";
-import { doing, Failure } from "../failure.ts";
-import { type Destination, isStandard, writeOutput } from "../io.ts";
-import { KeyFinder } from "../key_finder.ts";
-import { say, warn } from "../messages.ts";
-import { describeEntry, listEntries, warnIfClassical } from "../names.ts";
-import { asMasterKey, keysBeside } from "../own_key.ts";
-import { ask, canAsk } from "../terminal.ts";
+import type { Validation } from "../../keys/certificate.ts";
+import { mergeKeys } from "../../keys/public_key.ts";
+import type { Args } from "../args/args.ts";
+import { parseExpiry, successorOf } from "../args/expiry.ts";
+import { type Destination, isStandard, writeOutput } from "../files/io.ts";
+import { KeyFinder } from "../keys/key_finder.ts";
+import { asMasterKey, keysBeside } from "../keys/own_key.ts";
+import { Failure, prefixErrors } from "../ui/failure.ts";
+import { say, warn } from "../ui/messages.ts";
+import { describeEntry, listEntries, warnIfClassical } from "../ui/names.ts";
+import { ask, canAsk } from "../ui/terminal.ts";
 
 export async function list(args: Args): Promise<void> {
   await listEntries(new KeyFinder(args).store, {
@@ -72,7 +72,7 @@ export async function passphrase(args: Args): Promise<void> {
       distinct: key.locked,
       orElse: "; --no-passphrase removes the protection",
     });
-  await doing(`cannot write ${key.label}`, async () => {
+  await prefixErrors(`cannot write ${key.label}`, async () => {
     if (file) await writeOutput({ ...file, secret: true }, await secret.export({ passphrase }));
     else await finder.keyring.addSecretKey(secret, { passphrase });
   });
@@ -138,5 +138,5 @@ function inPlace(path: string): Destination {
   if (isStandard(path) || info?.isFile === false) {
     throw new Failure("the key is not in a file that can be rewritten");
   }
-  return { path, force: true, replaces: info && identityOf(path, info) };
+  return { path, force: true, replaces: info && fileIdOf(path, info) };
 }

@@ -1,28 +1,34 @@
 // `key generate` and `key restore`.
 
-import { hasCode } from "../../../formats/error.ts";
-import { decodeText } from "../../../formats/text.ts";
-import { identityAt } from "../../fs/paths.ts";
-import type { Suite } from "../../identity/family.ts";
-import { MasterKey } from "../../identity/master_key.ts";
-import { mergeKeys, type PublicKey } from "../../identity/public_key.ts";
-import { familyOfSuite } from "../../identity/suites.ts";
-import { type Args, suggestion } from "../args.ts";
-import { parseExpiry, successorOf } from "../expiry.ts";
-import { doing, Failure, UsageError } from "../failure.ts";
-import { FLAGS } from "../flags.ts";
-import { checkDestination, type Destination, isStandard, readSmall, writeOutput } from "../io.ts";
-import { KeyFinder } from "../key_finder.ts";
-import { complain, hint, say, warn } from "../messages.ts";
-import { sayPresent } from "../names.ts";
-import { addToKeyring, askOwner, spareRevocation } from "../new_key.ts";
-import { certified } from "../own_key.ts";
+import { hasCode } from "../../../formats/base/error.ts";
+import { decodeText } from "../../../formats/base/text.ts";
+import { fileIdAt } from "../../fs/paths.ts";
+import type { Suite } from "../../keys/family.ts";
+import { MasterKey } from "../../keys/master_key.ts";
+import { mergeKeys, type PublicKey } from "../../keys/public_key.ts";
+import { familyOfSuite } from "../../keys/suites.ts";
+import { type Args, suggestion } from "../args/args.ts";
+import { parseExpiry, successorOf } from "../args/expiry.ts";
+import { FLAGS } from "../args/flags.ts";
+import {
+  checkDestination,
+  type Destination,
+  isStandard,
+  readSmall,
+  writeOutput,
+} from "../files/io.ts";
+import { KeyFinder } from "../keys/key_finder.ts";
+import { addToKeyring, askOwner, spareRevocation } from "../keys/new_key.ts";
+import { certified } from "../keys/own_key.ts";
+import { Failure, prefixErrors, UsageError } from "../ui/failure.ts";
+import { complain, hint, say, warn } from "../ui/messages.ts";
+import { sayPresent } from "../ui/names.ts";
 
 const CANNOT_RESTORE = "cannot restore the key";
 /** The longest word of the list has eight letters, so nothing longer than this is near one. */
 const LONGEST_TYPO = 10;
 
-const mnemonic = () => import("../../identity/mnemonic.ts");
+const mnemonic = () => import("../../keys/mnemonic.ts");
 
 export async function generate(args: Args): Promise<void> {
   const expires = parseExpiry(args.one("expires"));
@@ -42,13 +48,13 @@ export async function restore(args: Args): Promise<number | void> {
   const expires = parseExpiry(args.one("expires"));
   const pinned = parseFingerprint(args.one("fingerprint"));
   const finder = await prepare(args);
-  const text = await doing(
+  const text = await prefixErrors(
     CANNOT_RESTORE,
     async () => decodeText(await readSmall("-", "the words")),
   );
   let key: MasterKey;
   try {
-    key = await doing(CANNOT_RESTORE, () => keyOfWords(text, args.one("suite"), pinned));
+    key = await prefixErrors(CANNOT_RESTORE, () => keyOfWords(text, args.one("suite"), pinned));
   } catch (error) {
     if (!hasCode(error, "malformed")) throw error;
     complain(error);
@@ -137,7 +143,7 @@ async function prepare(args: Args): Promise<KeyFinder> {
     throw new UsageError("-o needs a file's name, since it writes several");
   } else {
     const files = Object.values(filesOf(args, path));
-    await doing("cannot write the key", () => files.forEach(checkDestination));
+    await prefixErrors("cannot write the key", () => files.forEach(checkDestination));
   }
   return finder;
 }
@@ -171,12 +177,12 @@ async function store(
     [spare, place] = [store.pathOf("spare", fingerprint), `in the keyring, ${keyring.path}`];
   } else {
     const files = filesOf(args, path);
-    await doing("cannot write the key", async () => {
+    await prefixErrors("cannot write the key", async () => {
       // The secret first: a public key without it would take files that nobody can open, and if
       // it is refused, the other two files still belong to the key that is there.
       await writeOutput(files.secret, await key.export({ passphrase }));
       // `key restore` has read the old file for its certificates, which would protect it.
-      const replaces = identityAt(files.shared.path);
+      const replaces = fileIdAt(files.shared.path);
       await writeOutput({ ...files.shared, replaces }, publicKey.export());
       await writeOutput(files.spare, await spareRevocation(key, publicKey));
     });

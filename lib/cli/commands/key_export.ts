@@ -1,12 +1,12 @@
 // `key public` and `key export`.
 
-import { statusOf } from "../../identity/trust.ts";
-import type { Args } from "../args.ts";
-import { doing, UsageError } from "../failure.ts";
-import { checkDestination, isStandard, writeOutput } from "../io.ts";
-import { KeyFinder } from "../key_finder.ts";
-import { say, warn } from "../messages.ts";
-import { asMasterKey, checkReadable, type OwnKey } from "../own_key.ts";
+import { statusOf } from "../../keys/trust.ts";
+import type { Args } from "../args/args.ts";
+import { checkDestination, isStandard, writeOutput } from "../files/io.ts";
+import { KeyFinder } from "../keys/key_finder.ts";
+import { asMasterKey, checkReadable, type OwnKey } from "../keys/own_key.ts";
+import { prefixErrors, UsageError } from "../ui/failure.ts";
+import { say, warn } from "../ui/messages.ts";
 
 const ageKeys = () => import("../../schemes/age/keys.ts");
 
@@ -19,7 +19,7 @@ export async function showPublic(args: Args): Promise<void> {
   }
   if (forAge) keys = keys.map((await ageKeys()).toAgeRecipient);
   const destination = { path: args.one("output") ?? "-", force: args.has("force") };
-  await doing("cannot write the public key", () => {
+  await prefixErrors("cannot write the public key", () => {
     return writeOutput(destination, keys.map((key) => key.export()).join(""));
   });
   finder.passphrases.review();
@@ -30,7 +30,7 @@ export async function showSecret(args: Args): Promise<void> {
   const forAge = wantsAge(args);
   const finder = new KeyFinder(args), key = await finder.ownKey(args.operands.at(0));
   const destination = { path: args.one("output") ?? "-", force: args.has("force"), secret: true };
-  await doing("cannot export the key", async () => {
+  await prefixErrors("cannot export the key", async () => {
     checkDestination(destination);
     let data: string | Uint8Array = key.file;
     if (args.has("mnemonic")) {

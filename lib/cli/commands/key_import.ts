@@ -1,15 +1,15 @@
 import { statOf } from "../../fs/paths.ts";
-import type { AnyPublicKey } from "../../identity/key.ts";
-import { mergeKeys } from "../../identity/public_key.ts";
 import { readSareHome } from "../../keyring/sare_home.ts";
+import type { AnyPublicKey } from "../../keys/key.ts";
+import { mergeKeys } from "../../keys/public_key.ts";
 import { masterKeyId } from "../../schemes/sare/keys.ts";
-import type { Args } from "../args.ts";
-import { doing, Failure, UsageError } from "../failure.ts";
-import { inputName, isStandard } from "../io.ts";
-import { KeyFinder, refuseKeyText } from "../key_finder.ts";
-import { complain, say, warn } from "../messages.ts";
-import { describeEntry, sayPresent, warnIfClassical, warnOfTakenName } from "../names.ts";
-import { certified, ownKeyInFile } from "../own_key.ts";
+import type { Args } from "../args/args.ts";
+import { inputName, isStandard } from "../files/io.ts";
+import { KeyFinder, refuseKeyText } from "../keys/key_finder.ts";
+import { certified, ownKeyInFile } from "../keys/own_key.ts";
+import { Failure, prefixErrors, UsageError } from "../ui/failure.ts";
+import { complain, say, warn } from "../ui/messages.ts";
+import { describeEntry, sayPresent, warnIfClassical, warnOfTakenName } from "../ui/names.ts";
 import { sayAdded } from "./recipient.ts";
 
 export async function importKey(args: Args): Promise<number> {
@@ -20,7 +20,7 @@ export async function importKey(args: Args): Promise<number> {
     return 0;
   }
   if (args.has("as")) throw new UsageError("--as names one key, and a folder may hold many");
-  const home = await doing(`cannot import ${path}`, () => readSareHome(path));
+  const home = await prefixErrors(`cannot import ${path}`, () => readSareHome(path));
   if (!home) throw new Failure(`cannot import ${path}: it is a folder, and not one of SARE's`);
 
   const problems: unknown[] = home.problems.map((problem) => new Failure(problem));

@@ -1,17 +1,17 @@
-import { statusOf } from "../../identity/trust.ts";
 import type { Entry } from "../../keyring/entry.ts";
-import type { Args } from "../args.ts";
-import { doing, Failure } from "../failure.ts";
-import { inputName } from "../io.ts";
-import { isRecipientText, KeyFinder } from "../key_finder.ts";
-import { say, warn } from "../messages.ts";
+import { statusOf } from "../../keys/trust.ts";
+import type { Args } from "../args/args.ts";
+import { inputName } from "../files/io.ts";
+import { isRecipientText, KeyFinder } from "../keys/key_finder.ts";
+import { Failure, prefixErrors } from "../ui/failure.ts";
+import { say, warn } from "../ui/messages.ts";
 import {
   describeEntry,
   listEntries,
   warnIfClassical,
   warnOfSharedSubkey,
   warnOfTakenName,
-} from "../names.ts";
+} from "../ui/names.ts";
 
 export async function add(args: Args): Promise<void> {
   const [path] = args.operands, finder = new KeyFinder(args);
@@ -22,7 +22,7 @@ export async function add(args: Args): Promise<void> {
     throw new Failure(`--as names one key, and ${inputName(path)} holds ${keys.length}`);
   }
   for (const key of keys) {
-    const entry = await doing(
+    const entry = await prefixErrors(
       "cannot add the key",
       () => finder.keyring.addRecipient(key, options),
     );

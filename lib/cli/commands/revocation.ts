@@ -1,18 +1,12 @@
-import { toHex } from "../../../formats/bytes.ts";
+import { toHex } from "../../../formats/base/bytes.ts";
+import { showDate } from "../../../formats/base/text.ts";
 import type { RevocationReason } from "../../../formats/pqseal/claims.ts";
-import { showDate } from "../../../formats/text.ts";
-import { itemsIn, wrongKind } from "../../detect.ts";
-import { masterKeysIn } from "../../identity/master_key.ts";
-import {
-  certificatesIn,
-  keyBlocks,
-  publicKeysIn,
-  revocationsIn,
-} from "../../identity/public_key.ts";
-import { roleOf } from "../../identity/suites.ts";
 import { revokedKeys } from "../../keyring/stored_keys.ts";
-import type { Args } from "../args.ts";
-import { doing, Failure } from "../failure.ts";
+import { masterKeysIn } from "../../keys/master_key.ts";
+import { certificatesIn, keyBlocks, publicKeysIn, revocationsIn } from "../../keys/public_key.ts";
+import { roleOf } from "../../keys/suites.ts";
+import { itemsIn, wrongKind } from "../../ops/detect.ts";
+import type { Args } from "../args/args.ts";
 import {
   checkDestination,
   inputName,
@@ -21,11 +15,12 @@ import {
   printJson,
   readSmall,
   writeOutput,
-} from "../io.ts";
-import { KeyFinder } from "../key_finder.ts";
-import { say } from "../messages.ts";
-import { warnOfSharedSubkey } from "../names.ts";
-import { asMasterKey } from "../own_key.ts";
+} from "../files/io.ts";
+import { KeyFinder } from "../keys/key_finder.ts";
+import { asMasterKey } from "../keys/own_key.ts";
+import { Failure, prefixErrors } from "../ui/failure.ts";
+import { say } from "../ui/messages.ts";
+import { warnOfSharedSubkey } from "../ui/names.ts";
 
 const EXPECTED = "a revocation certificate";
 
@@ -33,7 +28,7 @@ export async function create(args: Args): Promise<void> {
   const reason = args.required("reason") as RevocationReason;
   const destination = { path: args.one("output") ?? "-", force: args.has("force"), secret: true };
   const key = await new KeyFinder(args).ownKey(args.operands.at(0));
-  await doing("cannot make the certificate", async () => {
+  await prefixErrors("cannot make the certificate", async () => {
     checkDestination(destination);
     const { secret, publicKey: { validation } } = await key.open();
     const terms = { name: validation?.name, email: validation?.email, reason };
@@ -45,7 +40,7 @@ export async function create(args: Args): Promise<void> {
 
 export async function importRevocation(args: Args): Promise<void> {
   const [path] = args.operands, finder = new KeyFinder(args);
-  const keys = await doing(`cannot import ${inputName(path)}`, async () => {
+  const keys = await prefixErrors(`cannot import ${inputName(path)}`, async () => {
     const file = await readSmall(path, EXPECTED);
     return await finder.keyring.addCertificates(await onlyRevocations(file));
   });

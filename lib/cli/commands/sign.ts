@@ -1,8 +1,7 @@
 import { unchanging } from "../../fs/input.ts";
-import { MAX_JOBS } from "../../fs/parallel.ts";
-import { sign as signData } from "../../sign.ts";
-import type { Args } from "../args.ts";
-import { doing } from "../failure.ts";
+import { MAX_JOBS } from "../../fs/threads/parallel.ts";
+import { sign as signData } from "../../ops/sign.ts";
+import type { Args } from "../args/args.ts";
 import {
   checkDestination,
   checkInput,
@@ -11,13 +10,14 @@ import {
   outputName,
   withInput,
   writeOutput,
-} from "../io.ts";
-import { KeyFinder } from "../key_finder.ts";
-import { say } from "../messages.ts";
-import { warnOfMisleadingName } from "../output_name.ts";
-import { signerOf } from "../own_key.ts";
-import { progressFor } from "../progress.ts";
+} from "../files/io.ts";
+import { warnOfMisleadingName } from "../files/output_name.ts";
+import { KeyFinder } from "../keys/key_finder.ts";
+import { signerOf } from "../keys/own_key.ts";
 import { ifSlowKey } from "../signals.ts";
+import { prefixErrors } from "../ui/failure.ts";
+import { say } from "../ui/messages.ts";
+import { progressFor } from "../ui/progress.ts";
 
 export async function sign(args: Args): Promise<void> {
   const path = args.operands.at(0);
@@ -31,7 +31,7 @@ export async function sign(args: Args): Promise<void> {
   warnOfMisleadingName(args.one("output"), "signature", armor);
   const finder = new KeyFinder(args);
   const key = await finder.ownKey(args.one("identity"));
-  await doing(`cannot sign ${inputName(path)}`, () =>
+  await prefixErrors(`cannot sign ${inputName(path)}`, () =>
     withInput(path, async (input) => {
       checkInput(path);
       checkDestination(destination);

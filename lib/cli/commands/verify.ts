@@ -1,17 +1,24 @@
-import { toBase64 } from "../../../formats/base64.ts";
-import { equal } from "../../../formats/bytes.ts";
-import { PqsealError } from "../../../formats/error.ts";
-import { MAX_JOBS } from "../../fs/parallel.ts";
+import { toBase64 } from "../../../formats/base/base64.ts";
+import { equal } from "../../../formats/base/bytes.ts";
+import { PqsealError } from "../../../formats/base/error.ts";
 import { statOf } from "../../fs/paths.ts";
+import { MAX_JOBS } from "../../fs/threads/parallel.ts";
+import { readSignature, verify as verifySignature } from "../../ops/sign.ts";
 import type { Verified } from "../../schemes/options.ts";
-import { readSignature, verify as verifySignature } from "../../sign.ts";
-import type { Args } from "../args.ts";
-import { doing, explain, Failure, UsageError } from "../failure.ts";
-import { inputName, isStandard, printJson, readSmall, withInput, writeOutput } from "../io.ts";
-import { KeyFinder } from "../key_finder.ts";
-import { say, warn } from "../messages.ts";
-import { namesOfKey, sayComment, signedBy } from "../names.ts";
-import { progressFor } from "../progress.ts";
+import type { Args } from "../args/args.ts";
+import {
+  inputName,
+  isStandard,
+  printJson,
+  readSmall,
+  withInput,
+  writeOutput,
+} from "../files/io.ts";
+import { KeyFinder } from "../keys/key_finder.ts";
+import { explain, Failure, prefixErrors, UsageError } from "../ui/failure.ts";
+import { say, warn } from "../ui/messages.ts";
+import { namesOfKey, sayComment, signedBy } from "../ui/names.ts";
+import { progressFor } from "../ui/progress.ts";
 
 /** A signature, and the path of its data unless that is only inside it. */
 interface Subject {
@@ -39,7 +46,7 @@ export async function verify(args: Args): Promise<void> {
     const from = args.has("from") ? await finder.publicKeys(args.all("from")) : undefined;
     const { signature, data, name } = subject = await findSubject(args, output !== undefined);
     const trust = { from, known: finder, onWarning: warn };
-    result = await doing(
+    result = await prefixErrors(
       `cannot verify ${name}`,
       () =>
         data === undefined ? verifySignature(signature, trust) : withInput(
@@ -83,7 +90,7 @@ async function findSubject(args: Args, extracting: boolean): Promise<Subject> {
   const path = args.one("sig") ?? beside ?? file;
   let loaded: Loaded;
   try {
-    loaded = await doing(`cannot use ${inputName(path)}`, () => load(path));
+    loaded = await prefixErrors(`cannot use ${inputName(path)}`, () => load(path));
   } catch (error) {
     if (!(error instanceof PqsealError) || isStandard(file)) throw error;
     if (path === file && /not a signature|larger than/.test(error.message)) {

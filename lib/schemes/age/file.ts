@@ -1,20 +1,20 @@
 // Encrypted files.
 
 import { isKeyStanza, readHeader, type Stanza } from "../../../formats/age/header.ts";
-import { PqsealError } from "../../../formats/error.ts";
-import type { ByteReader } from "../../../formats/reader.ts";
-import { printable, quote } from "../../../formats/text.ts";
-import { findFileKey, type Search, whyNoKey } from "../../identity/find_file_key.ts";
-import type { AnyPublicKey } from "../../identity/key.ts";
-import { PublicKey } from "../../identity/public_key.ts";
-import { possibleSigners } from "../../identity/trust.ts";
+import { PqsealError } from "../../../formats/base/error.ts";
+import type { ByteReader } from "../../../formats/base/reader.ts";
+import { printable, quote } from "../../../formats/base/text.ts";
+import { findFileKey, type Search, whyNoKey } from "../../keys/find_file_key.ts";
+import type { AnyPublicKey } from "../../keys/key.ts";
+import { PublicKey } from "../../keys/public_key.ts";
+import { possibleSigners } from "../../keys/trust.ts";
 import { passphraseUnwrapper, passphraseWrapper } from "../../slots/age.ts";
 import type { Wrapper } from "../../slots/wrapper.ts";
 import { plainSize } from "../../stream/plan.ts";
 import type { DecryptOptions, EncryptOptions } from "../options.ts";
-import type { Findings, Opening, Sealing } from "../scheme.ts";
+import type { Decryption, Encryption, Findings } from "../scheme.ts";
 import { Recipient, stanzaTypeOf } from "./keys.ts";
-import { GEOMETRY, openHeader, sealHeader } from "./payload.ts";
+import { LAYOUT, openHeader, sealHeader } from "./payload.ts";
 
 /** The stanzas that we can name but not open. */
 const FOREIGN = new Map([
@@ -25,7 +25,7 @@ const FOREIGN = new Map([
   ["mlkem768p256tag", { what: "a plugin's hardware key", postQuantum: true }],
 ]);
 
-export async function seal(_input: ByteReader, options: EncryptOptions): Promise<Sealing> {
+export async function seal(_input: ByteReader, options: EncryptOptions): Promise<Encryption> {
   if (options.passphrase !== undefined) {
     return await sealHeader([passphraseWrapper(options.passphrase, options.workFactor)]);
   }
@@ -45,17 +45,17 @@ export async function seal(_input: ByteReader, options: EncryptOptions): Promise
         "could open the file through the classical one; encrypt once for each kind",
     );
   }
-  const sealing = await sealHeader(recipients);
+  const encryption = await sealHeader(recipients);
   if (classical > 0) {
     options.onWarning?.(
       `${classical === 1 ? "the recipient is" : "the recipients are"} not post-quantum (X25519), ` +
         "so a future quantum computer could open this file; `age-keygen -pq` makes a key that is",
     );
   }
-  return sealing;
+  return encryption;
 }
 
-export async function open(input: ByteReader, options: DecryptOptions): Promise<Opening> {
+export async function open(input: ByteReader, options: DecryptOptions): Promise<Decryption> {
   const header = await readHeader(input);
   await possibleSigners(undefined, options);
   return { plan: openHeader(header, await openStanzas(header.stanzas, options)), result: {} };
@@ -69,7 +69,7 @@ export async function inspect(input: ByteReader): Promise<Findings> {
     postQuantum: verdicts.includes(false) ? false : unsure ? undefined : true,
     readers: stanzas.map((stanza) => ({ type: typeOf(stanza) })),
     signed: false,
-    plaintextSize: plainSize(GEOMETRY, await input.remaining()),
+    plaintextSize: plainSize(LAYOUT, await input.remaining()),
     details: { workFactor: stanzas[0]?.type === "scrypt" ? Number(stanzas[0].args[1]) : undefined },
   };
 }

@@ -2,11 +2,11 @@
 
 import { readHeader } from "../../../formats/age/header.ts";
 import { decodeKeys } from "../../../formats/age/keys.ts";
-import { PqsealError } from "../../../formats/error.ts";
-import { ByteReader, collect } from "../../../formats/reader.ts";
-import { decodeText } from "../../../formats/text.ts";
+import { PqsealError } from "../../../formats/base/error.ts";
+import { ByteReader, collect } from "../../../formats/base/reader.ts";
+import { decodeText } from "../../../formats/base/text.ts";
 import { useAndWipe } from "../../crypto/wipe.ts";
-import type { AnyPublicKey } from "../../identity/key.ts";
+import type { AnyPublicKey } from "../../keys/key.ts";
 import { passphraseUnwrapper } from "../../slots/age.ts";
 import { openChunks } from "../../stream/chunks.ts";
 import type { Item, StoredSecret } from "../scheme.ts";

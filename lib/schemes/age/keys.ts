@@ -1,21 +1,21 @@
 // age's recipients and identities as the library's keys.
 
 import { encodeKey, type KeyBytes, type KeyType } from "../../../formats/age/keys.ts";
-import { MESSAGE_LABEL } from "../../../formats/age/signs.ts";
+import { MESSAGE_LABEL } from "../../../formats/age/magic.ts";
 import { encodeBlock } from "../../../formats/armor/encode.ts";
-import { concat, toHex, utf8 } from "../../../formats/bytes.ts";
-import { PqsealError } from "../../../formats/error.ts";
-import { ByteReader, collect } from "../../../formats/reader.ts";
-import type { Format } from "../../../formats/signs.ts";
-import type { Slot } from "../../../formats/slot.ts";
+import { concat, toHex, utf8 } from "../../../formats/base/bytes.ts";
+import { PqsealError } from "../../../formats/base/error.ts";
+import type { Format } from "../../../formats/base/magic.ts";
+import { ByteReader, collect } from "../../../formats/base/reader.ts";
+import type { Slot } from "../../../formats/base/slot.ts";
 import { hash } from "../../crypto/hash.ts";
 import { randomBytes } from "../../crypto/random.ts";
-import type { Revocation, Validation } from "../../identity/certificate.ts";
-import type { AnyPublicKey, AnySecretKey, ExportOptions } from "../../identity/key.ts";
-import { type MasterKey, seedOf } from "../../identity/master_key.ts";
-import { childSeed, foreignKey, kemKeyOf } from "../../identity/pqseal_family.ts";
-import { takenFrom } from "../../identity/primary_key.ts";
-import { type PublicKey, rawKeysOf } from "../../identity/public_key.ts";
+import type { Revocation, Validation } from "../../keys/certificate.ts";
+import type { AnyPublicKey, AnySecretKey, ExportOptions } from "../../keys/key.ts";
+import { type MasterKey, seedOf } from "../../keys/master_key.ts";
+import { childSeed, foreignKey, kemKeyOf } from "../../keys/pqseal_family.ts";
+import { takenFrom } from "../../keys/primary_key.ts";
+import { type PublicKey, rawKeysOf } from "../../keys/public_key.ts";
 import { passphraseWrapper, recipientOf, unwrapWithKey, wrapForKey } from "../../slots/age.ts";
 import type { SearchOptions } from "../../slots/search.ts";
 import type { Unwrapper, Wrapper } from "../../slots/wrapper.ts";

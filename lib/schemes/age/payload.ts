@@ -6,15 +6,15 @@ import {
   type Header,
   PAYLOAD_NONCE_SIZE,
 } from "../../../formats/age/header.ts";
-import { EMPTY, equal, KIB } from "../../../formats/bytes.ts";
-import { PqsealError } from "../../../formats/error.ts";
+import { EMPTY, equal, KIB } from "../../../formats/base/bytes.ts";
+import { PqsealError } from "../../../formats/base/error.ts";
 import { hkdf, hmac } from "../../crypto/hash.ts";
 import { randomBytes } from "../../crypto/random.ts";
 import { useAndWipe } from "../../crypto/wipe.ts";
 import { wrapForAll, type Wrapper } from "../../slots/wrapper.ts";
 import type { ChunkPlan } from "../../stream/plan.ts";
 
-export const GEOMETRY = { pieceSize: 64 * KIB, fullLast: true };
+export const LAYOUT = { pieceSize: 64 * KIB, fullLast: true };
 
 /** Makes a file key, and the header that gives it to each reader. */
 export async function sealHeader(
@@ -41,5 +41,5 @@ function macOf(fileKey: Uint8Array, covered: Uint8Array): Uint8Array {
 }
 
 function planOf(fileKey: Uint8Array, nonce: Uint8Array): ChunkPlan {
-  return { ...GEOMETRY, cipher: "ChaCha20-Poly1305", key: hkdf(fileKey, nonce, "payload") };
+  return { ...LAYOUT, cipher: "ChaCha20-Poly1305", key: hkdf(fileKey, nonce, "payload") };
 }

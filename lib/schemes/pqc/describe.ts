@@ -1,6 +1,6 @@
 // An envelope's fields as `inspect` shows them.
 
-import { toHex } from "../../../formats/bytes.ts";
+import { toHex } from "../../../formats/base/bytes.ts";
 import { findAlgorithm, showId } from "../../../formats/pqc/algorithms.ts";
 import {
   type Envelope,

@@ -1,11 +1,11 @@
 // Puts an envelope's head and checksum around a payload, and takes them off. The payload's pieces
 // pass through uncopied.
 
-import { equal, showSize } from "../../../formats/bytes.ts";
-import { PqsealError } from "../../../formats/error.ts";
+import { equal, showSize } from "../../../formats/base/bytes.ts";
+import { PqsealError } from "../../../formats/base/error.ts";
+import { type ByteReader, cutShort, type Source } from "../../../formats/base/reader.ts";
 import { CHECKSUM_SIZE, type Envelope } from "../../../formats/pqc/envelope.ts";
 import { encodeHead, readHead } from "../../../formats/pqc/head.ts";
-import { type ByteReader, cutShort, type Source } from "../../../formats/reader.ts";
 import { createHasher } from "../../crypto/hash.ts";
 import type { Hold } from "../../stream/hold.ts";
 

@@ -1,7 +1,9 @@
 // Encrypted files (docs/formats.md, "Encrypted file").
 
-import { concat, equal, KIB, MIB, toHex } from "../../../formats/bytes.ts";
-import { PqsealError } from "../../../formats/error.ts";
+import { concat, equal, KIB, MIB, toHex } from "../../../formats/base/bytes.ts";
+import { PqsealError } from "../../../formats/base/error.ts";
+import type { ByteReader } from "../../../formats/base/reader.ts";
+import type { Slot } from "../../../formats/base/slot.ts";
 import {
   decodeDetails,
   encodeDetails,
@@ -12,20 +14,18 @@ import {
   readHeader,
 } from "../../../formats/pqseal/header.ts";
 import { NATIVE_SUITES, type NativeSuite, SUITES } from "../../../formats/pqseal/keys.ts";
-import type { ByteReader } from "../../../formats/reader.ts";
-import type { Slot } from "../../../formats/slot.ts";
 import { openOnce, sealOnce, TAG_SIZE } from "../../crypto/aead.ts";
 import { hash, hkdf, hmac } from "../../crypto/hash.ts";
 import { randomBytes } from "../../crypto/random.ts";
-import { findFileKey, type Search, whyNoKey } from "../../identity/find_file_key.ts";
-import { foreignKey } from "../../identity/pqseal_family.ts";
-import { checkedSigner, verifyingKeyOf } from "../../identity/signer.ts";
-import { checkSigner, possibleSigners } from "../../identity/trust.ts";
+import { findFileKey, type Search, whyNoKey } from "../../keys/find_file_key.ts";
+import { foreignKey } from "../../keys/pqseal_family.ts";
+import { checkedSigner, verifyingKeyOf } from "../../keys/signer.ts";
+import { checkSigner, possibleSigners } from "../../keys/trust.ts";
 import { hintsAt, passphraseUnwrapper, passphraseWrapper, slotsFor } from "../../slots/pqseal.ts";
 import { wrapForAll, type Wrapper } from "../../slots/wrapper.ts";
 import { type ChunkPlan, type ChunkSignature, plainSize } from "../../stream/plan.ts";
 import type { DecryptOptions, EncryptOptions, InspectOptions, Reader } from "../options.ts";
-import type { Findings, Opening } from "../scheme.ts";
+import type { Decryption, Findings } from "../scheme.ts";
 
 const UNSIGNED_CHUNK = 64 * KIB;
 const SIGNED_CHUNK = 4 * MIB;
@@ -93,7 +93,7 @@ async function openSlots(slots: readonly Slot[], options: DecryptOptions): Promi
 export async function open(
   input: ByteReader,
   options: DecryptOptions,
-): Promise<Opening & { plan: ChunkPlan }> {
+): Promise<Decryption & { plan: ChunkPlan }> {
   const { header, covered, mac } = await readHeader(input);
   const keys = deriveKeys(await openSlots(header.slots, options), header.salt);
   const details = equal(mac, hmac(keys.header, covered)) && openOnce(keys.details, header.details);

@@ -1,8 +1,9 @@
 // Detached and attached signatures (docs/formats.md, "Signatures and certificates").
 
 import { encodeBlock } from "../../../formats/armor/encode.ts";
-import { equal, fromHex, toHex, utf8 } from "../../../formats/bytes.ts";
-import { PqsealError } from "../../../formats/error.ts";
+import { equal, fromHex, toHex, utf8 } from "../../../formats/base/bytes.ts";
+import { PqsealError } from "../../../formats/base/error.ts";
+import { type ByteReader, collect } from "../../../formats/base/reader.ts";
 import {
   decodeSigned,
   encodeClaim,
@@ -12,10 +13,9 @@ import {
 } from "../../../formats/pqseal/claims.ts";
 import { checkComment } from "../../../formats/pqseal/header.ts";
 import { NATIVE_SUITES, SUITES } from "../../../formats/pqseal/keys.ts";
-import { LABELS } from "../../../formats/pqseal/signs.ts";
-import { type ByteReader, collect } from "../../../formats/reader.ts";
+import { LABELS } from "../../../formats/pqseal/magic.ts";
 import { hybridVerify } from "../../crypto/hybrid_signature.ts";
-import { checkedSigner, verifyingKeyOf } from "../../identity/signer.ts";
+import { checkedSigner, verifyingKeyOf } from "../../keys/signer.ts";
 import { digestPieces } from "../../stream/digest.ts";
 import type { SignOptions } from "../options.ts";
 import type { Item, StoredSignature } from "../scheme.ts";

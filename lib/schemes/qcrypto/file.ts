@@ -1,16 +1,16 @@
 // Encrypted files (docs/qcrypto.md, "Encrypted files").
 
-import { MIB } from "../../../formats/bytes.ts";
-import { PqsealError } from "../../../formats/error.ts";
+import { MIB } from "../../../formats/base/bytes.ts";
+import { PqsealError } from "../../../formats/base/error.ts";
+import type { ByteReader, Source } from "../../../formats/base/reader.ts";
 import { encodeHeader, readHeader } from "../../../formats/qcrypto/header.ts";
 import { KYBER } from "../../../formats/qcrypto/kyber_key.ts";
-import type { ByteReader, Source } from "../../../formats/reader.ts";
 import { NONCE_SIZE, TAG_SIZE } from "../../crypto/aead.ts";
-import { kyberEncapsulate } from "../../crypto/kyber.ts";
+import { kyberEncapsulate } from "../../crypto/legacy/kyber.ts";
 import { randomBytes } from "../../crypto/random.ts";
-import { findFileKey } from "../../identity/find_file_key.ts";
-import type { AnyPublicKey } from "../../identity/key.ts";
-import { possibleSigners } from "../../identity/trust.ts";
+import { findFileKey } from "../../keys/find_file_key.ts";
+import type { AnyPublicKey } from "../../keys/key.ts";
+import { possibleSigners } from "../../keys/trust.ts";
 import type { Hold } from "../../stream/hold.ts";
 import type { DecryptOptions, EncryptOptions } from "../options.ts";
 import type { Findings } from "../scheme.ts";

@@ -1,8 +1,8 @@
 // One AES-256-GCM message of any length. Native code streams it; without any it is held whole.
 
-import { concat, EMPTY, KIB } from "../../../formats/bytes.ts";
-import { PqsealError } from "../../../formats/error.ts";
-import { type ByteReader, collect, type Source } from "../../../formats/reader.ts";
+import { concat, EMPTY, KIB } from "../../../formats/base/bytes.ts";
+import { PqsealError } from "../../../formats/base/error.ts";
+import { type ByteReader, collect, type Source } from "../../../formats/base/reader.ts";
 import { portableAead, TAG_SIZE } from "../../crypto/aead.ts";
 import { moveInto, type NativeDecipher, nativeFor } from "../../crypto/native.ts";
 import type { Hold } from "../../stream/hold.ts";

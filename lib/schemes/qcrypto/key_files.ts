@@ -1,12 +1,12 @@
 // Reading keys, in any of their forms.
 
-import { startsWith } from "../../../formats/bytes.ts";
+import { startsWith } from "../../../formats/base/bytes.ts";
+import type { Kind } from "../../../formats/base/magic.ts";
+import { decodeText } from "../../../formats/base/text.ts";
 import { decodePublic, decodeSecret, decodeWrap } from "../../../formats/qcrypto/files.ts";
 import { base64Keys, kindOfKey, KYBER } from "../../../formats/qcrypto/kyber_key.ts";
-import { LABELS, MAGICS, signs } from "../../../formats/qcrypto/signs.ts";
-import type { Kind } from "../../../formats/signs.ts";
-import { decodeText } from "../../../formats/text.ts";
-import type { AnyPublicKey } from "../../identity/key.ts";
+import { LABELS, magic, MAGICS } from "../../../formats/qcrypto/magic.ts";
+import type { AnyPublicKey } from "../../keys/key.ts";
 import type { Item, StoredSecret } from "../scheme.ts";
 import { type KeyAlgorithm, publicKeyFrom, secretKeyFrom } from "./keys.ts";
 import { unwrap } from "./wrap.ts";
@@ -35,7 +35,7 @@ export function secretKeysIn(items: readonly Item[]): StoredSecret[] {
 /** The items of one kind, with any bare base64 decoded. */
 function filesIn(items: readonly Item[], wanted: Kind): Omit<Item, "kind">[] {
   return items.flatMap((item) => {
-    if (item.label !== undefined || signs.sniff(item.bytes)) {
+    if (item.label !== undefined || magic.sniff(item.bytes)) {
       return item.kind === wanted ? [item] : [];
     }
     const keys = base64Keys(decodeText(item.bytes));

@@ -1,19 +1,19 @@
 // Making keys, checking them, and writing them in each of qcrypto's forms.
 
 import { encodeBlock } from "../../../formats/armor/encode.ts";
-import { toBase64 } from "../../../formats/base64.ts";
-import { EMPTY, toHex, utf8 } from "../../../formats/bytes.ts";
-import { PqsealError } from "../../../formats/error.ts";
+import { toBase64 } from "../../../formats/base/base64.ts";
+import { EMPTY, toHex, utf8 } from "../../../formats/base/bytes.ts";
+import { PqsealError } from "../../../formats/base/error.ts";
+import { quote } from "../../../formats/base/text.ts";
 import { type Algorithm, algorithmNamed } from "../../../formats/qcrypto/algorithms.ts";
 import { checkSize, encodePublic, encodeSecret } from "../../../formats/qcrypto/files.ts";
 import { isSoundKey, KYBER, publicPartOf } from "../../../formats/qcrypto/kyber_key.ts";
-import { LABELS } from "../../../formats/qcrypto/signs.ts";
-import { quote } from "../../../formats/text.ts";
+import { LABELS } from "../../../formats/qcrypto/magic.ts";
 import { hash, hkdf } from "../../crypto/hash.ts";
-import { kyberDecapsulateIfMeant, kyberEncapsulate, kyberKeys } from "../../crypto/kyber.ts";
-import { signerFor } from "../../crypto/signature_table.ts";
+import { kyberDecapsulateIfMeant, kyberEncapsulate, kyberKeys } from "../../crypto/legacy/kyber.ts";
+import { signatureSchemeFor } from "../../crypto/legacy/signatures.ts";
 import { useAndWipe } from "../../crypto/wipe.ts";
-import type { AnyPublicKey, AnySecretKey } from "../../identity/key.ts";
+import type { AnyPublicKey, AnySecretKey } from "../../keys/key.ts";
 import type { Unwrapper } from "../../slots/wrapper.ts";
 import { wrap } from "./wrap.ts";
 
@@ -47,7 +47,7 @@ export async function generateKey(algorithm: string = KYBER.name): Promise<AnySe
     return await secretKeyFrom(KYBER, kyberKeys().secretKey);
   }
   const named = algorithmNamed(algorithm);
-  return await secretKeyFrom(named, (await signerFor(named)).newSecretKey());
+  return await secretKeyFrom(named, (await signatureSchemeFor(named)).newSecretKey());
 }
 
 /**
@@ -101,7 +101,7 @@ export async function secretKeyFrom(
 ): Promise<AnySecretKey> {
   checkSize(secret, algorithm.secretSize, `${algorithm.name} secret key`);
   const bytes = Uint8Array.from(secret);
-  const publicBytes = await publicHalf(algorithm, bytes);
+  const publicBytes = await publicKeyOnly(algorithm, bytes);
   if (!publicBytes) throw damaged(algorithm);
   const key: AnySecretKey = Object.freeze<AnySecretKey & Unwrapper>({
     publicKey: publicKeyFrom(algorithm, publicBytes),
@@ -136,7 +136,7 @@ function contentOf(key: object): { algorithm: KeyAlgorithm; bytes: Uint8Array } 
 }
 
 /** No key file has a checksum, so this is also where most damage to a secret key shows. */
-async function publicHalf(
+async function publicKeyOnly(
   algorithm: KeyAlgorithm,
   secret: Uint8Array,
 ): Promise<Uint8Array | undefined> {
@@ -144,7 +144,7 @@ async function publicHalf(
     const half = publicPartOf(secret);
     return kyberDecapsulateIfMeant(kyberEncapsulate(half).ciphertext, secret) && half;
   }
-  const signer = await signerFor(algorithm);
+  const signer = await signatureSchemeFor(algorithm);
   try {
     return signer.publicKeyOf(secret);
   } catch {

@@ -1,14 +1,14 @@
 // Detached signatures. They cover the message itself and not a digest, so it is read into memory.
 
 import { encodeBlock } from "../../../formats/armor/encode.ts";
-import { MIB, utf8 } from "../../../formats/bytes.ts";
-import { PqsealError } from "../../../formats/error.ts";
+import { MIB, utf8 } from "../../../formats/base/bytes.ts";
+import { PqsealError } from "../../../formats/base/error.ts";
+import { type ByteReader, collect, tooLarge } from "../../../formats/base/reader.ts";
 import { algorithmNamed } from "../../../formats/qcrypto/algorithms.ts";
 import { decodeSignature, encodeSignature } from "../../../formats/qcrypto/files.ts";
 import { KYBER } from "../../../formats/qcrypto/kyber_key.ts";
-import { LABELS } from "../../../formats/qcrypto/signs.ts";
-import { type ByteReader, collect, tooLarge } from "../../../formats/reader.ts";
-import { signerFor } from "../../crypto/signature_table.ts";
+import { LABELS } from "../../../formats/qcrypto/magic.ts";
+import { signatureSchemeFor } from "../../crypto/legacy/signatures.ts";
 import type { SignOptions } from "../options.ts";
 import type { Item, StoredSignature } from "../scheme.ts";
 import { bytesOf, damaged } from "./keys.ts";
@@ -27,7 +27,7 @@ export async function sign(input: ByteReader, options: SignOptions): Promise<Uin
     throw new PqsealError("unsupported", "qcrypto signatures cannot hold a comment");
   }
   const algorithm = algorithmNamed(publicKey.suite);
-  const signer = await signerFor(algorithm);
+  const signer = await signatureSchemeFor(algorithm);
   const message = await messageOf(input);
   const secret = bytesOf(key);
   const bytes = attempt(() => signer.sign(secret, message));
@@ -54,7 +54,7 @@ export function readSignature(item: Item): StoredSignature {
             `${varies ? "at most " : ""}${signatureSize}`,
         );
       }
-      const signer = await signerFor(algorithm);
+      const signer = await signatureSchemeFor(algorithm);
       const message = await messageOf(data);
       const maker = keys.find((key) => attempt(() => signer.verify(bytesOf(key), message, bytes)));
       if (maker) return maker;

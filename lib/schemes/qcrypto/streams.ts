@@ -1,8 +1,8 @@
 // Encryption as a Web Stream, for callers who want to choose the size of the buffer.
 
-import { MIB } from "../../../formats/bytes.ts";
-import { PqsealError } from "../../../formats/error.ts";
-import type { AnyPublicKey } from "../../identity/key.ts";
+import { MIB } from "../../../formats/base/bytes.ts";
+import { PqsealError } from "../../../formats/base/error.ts";
+import type { AnyPublicKey } from "../../keys/key.ts";
 import { holdInMemory } from "../../stream/hold.ts";
 import { streamEnds } from "../../stream/web.ts";
 import { DEFAULT_BUFFER_SIZE, recipientOf, sealFile } from "./file.ts";

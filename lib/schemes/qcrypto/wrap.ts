@@ -2,7 +2,7 @@
 
 import { encodeWrap, SALT_SIZE, type Wrap } from "../../../formats/qcrypto/files.ts";
 import { NONCE_SIZE, portableAead, TAG_SIZE } from "../../crypto/aead.ts";
-import { pbkdf2 } from "../../crypto/pbkdf2.ts";
+import { pbkdf2 } from "../../crypto/legacy/pbkdf2.ts";
 import { randomBytes } from "../../crypto/random.ts";
 import {
   newPassphrase,

@@ -1,8 +1,8 @@
 // SARECRYPT files (docs/sare.md, "Encrypted files").
 
-import { EMPTY, equal, toHex } from "../../../formats/bytes.ts";
-import { PqsealError } from "../../../formats/error.ts";
-import { type ByteReader, cutShort, type Source } from "../../../formats/reader.ts";
+import { EMPTY, equal, toHex } from "../../../formats/base/bytes.ts";
+import { PqsealError } from "../../../formats/base/error.ts";
+import { type ByteReader, cutShort, type Source } from "../../../formats/base/reader.ts";
 import {
   encodeHeader,
   type Header,
@@ -13,18 +13,18 @@ import {
 import { ALGORITHMS } from "../../../formats/sare/values.ts";
 import { TAG_SIZE } from "../../crypto/aead.ts";
 import { createHasher, hash } from "../../crypto/hash.ts";
+import { reduceXChaCha } from "../../crypto/legacy/xchacha.ts";
 import type { Hasher } from "../../crypto/native.ts";
 import { randomBytes } from "../../crypto/random.ts";
-import { reduceXChaCha } from "../../crypto/xchacha.ts";
-import type { AnyPublicKey } from "../../identity/key.ts";
-import { isSelfConsistent, signAttached } from "../../identity/sare_family.ts";
-import { checkSigner, possibleSigners } from "../../identity/trust.ts";
+import type { AnyPublicKey } from "../../keys/key.ts";
+import { isSelfConsistent, signAttached } from "../../keys/sare_family.ts";
+import { checkSigner, possibleSigners } from "../../keys/trust.ts";
 import { ChunkCipher, missingChunks } from "../../stream/chunk_cipher.ts";
 import { openChunks, sealChunks } from "../../stream/chunks.ts";
 import type { Hold } from "../../stream/hold.ts";
 import { type ChunkPlan, plainSize } from "../../stream/plan.ts";
 import type { DecryptOptions, EncryptOptions } from "../options.ts";
-import type { Findings, Opening, Sealing } from "../scheme.ts";
+import type { Decryption, Encryption, Findings } from "../scheme.ts";
 import { secretOf } from "./keys.ts";
 import { claimOf, signerAmong } from "./signature.ts";
 import { makeSlot, openSlot } from "./slot.ts";
@@ -38,7 +38,7 @@ export async function seal(
   input: ByteReader,
   options: EncryptOptions,
   hold: Hold,
-): Promise<Sealing> {
+): Promise<Encryption> {
   const signer = options.signer && secretOf(options.signer);
   const { slot, fileKey } = await makeSlot(options);
   const nonce = randomBytes(NONCE_SIZE);
@@ -67,7 +67,7 @@ export async function seal(
   return { file: file() };
 }
 
-export async function open(input: ByteReader, options: DecryptOptions): Promise<Opening> {
+export async function open(input: ByteReader, options: DecryptOptions): Promise<Decryption> {
   const header = await readHeader(input);
   const { length } = await input.peek(TAG_SIZE + 1);
   if (length < TAG_SIZE) throw length === 0 ? missingChunks(0) : cutShort("chunk 1");

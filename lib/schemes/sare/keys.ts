@@ -1,8 +1,8 @@
 // What is particular to SARE's keys: the master key id, and public keys that are half of one.
 
-import { encodeDocument } from "../../../formats/bson.ts";
-import { fromHex, toHex, utf8 } from "../../../formats/bytes.ts";
-import { PqsealError } from "../../../formats/error.ts";
+import { encodeDocument } from "../../../formats/base/bson.ts";
+import { fromHex, toHex, utf8 } from "../../../formats/base/bytes.ts";
+import { PqsealError } from "../../../formats/base/error.ts";
 import type { Chain } from "../../../formats/pqseal/keys.ts";
 import {
   decodePair,
@@ -13,19 +13,19 @@ import {
   SIGNING,
   type SigningKeys,
 } from "../../../formats/sare/keys.ts";
-import { LABELS } from "../../../formats/sare/signs.ts";
+import { LABELS } from "../../../formats/sare/magic.ts";
 import { ALGORITHMS } from "../../../formats/sare/values.ts";
 import { hash } from "../../crypto/hash.ts";
-import type { AnyPublicKey, AnySecretKey } from "../../identity/key.ts";
-import { MasterKey, seedOf } from "../../identity/master_key.ts";
-import { takenFrom } from "../../identity/primary_key.ts";
-import { PublicKey, rawKeysOf } from "../../identity/public_key.ts";
+import type { AnyPublicKey, AnySecretKey } from "../../keys/key.ts";
+import { MasterKey, seedOf } from "../../keys/master_key.ts";
+import { takenFrom } from "../../keys/primary_key.ts";
+import { PublicKey, rawKeysOf } from "../../keys/public_key.ts";
 import type { Item } from "../scheme.ts";
 
 const ID_SIZE = 17;
 
-const signingHalves = new WeakMap<AnyPublicKey, SigningKeys>();
-const encryptionHalves = new WeakMap<AnyPublicKey, EncryptionKeys>();
+const signingSubkeys = new WeakMap<AnyPublicKey, SigningKeys>();
+const encryptionSubkeys = new WeakMap<AnyPublicKey, EncryptionKeys>();
 
 /** The 34 hex digits by which SARE names a master key. They come from the seed, and do not reveal it. */
 export function masterKeyId(key: AnySecretKey): string {
@@ -40,7 +40,7 @@ export function masterKeyId(key: AnySecretKey): string {
 export function signaturePublicKey(key: AnyPublicKey): AnyPublicKey {
   const keys = signingKeysOf(key);
   if (!keys) throw unfit(key, "verify");
-  return withStatusOf(key, signingHalf(keys));
+  return withStatusOf(key, signingSubkey(keys));
 }
 
 /**
@@ -49,13 +49,13 @@ export function signaturePublicKey(key: AnyPublicKey): AnyPublicKey {
  * does not.
  */
 export function encryptionPublicKey(key: AnyPublicKey): AnyPublicKey {
-  return withStatusOf(key, encryptionHalf(encryptionKeysOf(key)));
+  return withStatusOf(key, encryptionSubkey(encryptionKeysOf(key)));
 }
 
-export function halfKeysIn(items: readonly Item[]): AnyPublicKey[] {
+export function subkeysIn(items: readonly Item[]): AnyPublicKey[] {
   return items.flatMap(({ label, bytes }) => {
-    if (label === LABELS.signatureKey) return [signingHalf(decodePair(SIGNING, bytes))];
-    return label === LABELS.encryptionKey ? [encryptionHalf(decodePair(ENCRYPTION, bytes))] : [];
+    if (label === LABELS.signatureKey) return [signingSubkey(decodePair(SIGNING, bytes))];
+    return label === LABELS.encryptionKey ? [encryptionSubkey(decodePair(ENCRYPTION, bytes))] : [];
   });
 }
 
@@ -67,11 +67,11 @@ export function secretOf(
 }
 
 export function signingKeysOf(key: AnyPublicKey): SigningKeys | undefined {
-  return chainOf(key) ?? signingHalves.get(key);
+  return chainOf(key) ?? signingSubkeys.get(key);
 }
 
 export function encryptionKeysOf(key: AnyPublicKey): EncryptionKeys {
-  const keys = chainOf(key) ?? encryptionHalves.get(key);
+  const keys = chainOf(key) ?? encryptionSubkeys.get(key);
   if (!keys) throw unfit(key, "be encrypted to");
   return keys;
 }
@@ -81,15 +81,15 @@ export function chainOf(key: AnyPublicKey): Chain<Uint8Array> | undefined {
   return key instanceof PublicKey && key.suite === "sare" ? rawKeysOf(key).keys : undefined;
 }
 
-function signingHalf(keys: SigningKeys): AnyPublicKey {
+function signingSubkey(keys: SigningKeys): AnyPublicKey {
   const key = half("sare-signature", LABELS.signatureKey, SIGNING, keys);
-  signingHalves.set(key, keys);
+  signingSubkeys.set(key, keys);
   return key;
 }
 
-function encryptionHalf(keys: EncryptionKeys): AnyPublicKey {
+function encryptionSubkey(keys: EncryptionKeys): AnyPublicKey {
   const key = half("sare-encryption", LABELS.encryptionKey, ENCRYPTION, keys);
-  encryptionHalves.set(key, keys);
+  encryptionSubkeys.set(key, keys);
   return key;
 }
 

@@ -1,27 +1,27 @@
 // Detached and attached signatures, and who counts as having made one (docs/sare.md, "Signatures").
 
-import { MIB, toHex, utf8 } from "../../../formats/bytes.ts";
-import { PqsealError } from "../../../formats/error.ts";
-import { type ByteReader, collect, type Source } from "../../../formats/reader.ts";
+import { MIB, toHex, utf8 } from "../../../formats/base/bytes.ts";
+import { PqsealError } from "../../../formats/base/error.ts";
+import { type ByteReader, collect, type Source } from "../../../formats/base/reader.ts";
 import { MAX_STATEMENT, statementKind } from "../../../formats/sare/certificate.ts";
 import { encodePem } from "../../../formats/sare/keys.ts";
+import { LABELS } from "../../../formats/sare/magic.ts";
 import {
   decodeSignature,
   encodePrefixed,
   encodeSignature,
   type Signature,
 } from "../../../formats/sare/signature.ts";
-import { LABELS } from "../../../formats/sare/signs.ts";
 import { ALGORITHMS } from "../../../formats/sare/values.ts";
 import { createHasher } from "../../crypto/hash.ts";
-import type { AnyPublicKey } from "../../identity/key.ts";
+import type { AnyPublicKey } from "../../keys/key.ts";
 import {
   isSelfConsistent,
   sameSigningKeys,
   signAttached,
   signDigest,
-} from "../../identity/sare_family.ts";
-import type { SignerClaim } from "../../identity/trust.ts";
+} from "../../keys/sare_family.ts";
+import type { SignerClaim } from "../../keys/trust.ts";
 import type { SignOptions } from "../options.ts";
 import type { Item, StoredSignature } from "../scheme.ts";
 import { chainOf, secretOf, signingKeysOf } from "./keys.ts";

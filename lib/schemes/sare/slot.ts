@@ -1,15 +1,15 @@
 // How a SARECRYPT file's key comes from a passphrase or a recipient's key.
 
-import { PqsealError } from "../../../formats/error.ts";
+import { PqsealError } from "../../../formats/base/error.ts";
 import type { SareSlot } from "../../../formats/sare/header.ts";
 import { SALT_SIZE } from "../../../formats/sare/values.ts";
-import { kyberEncapsulate } from "../../crypto/kyber.ts";
+import { kyberEncapsulate } from "../../crypto/legacy/kyber.ts";
 import { randomBytes } from "../../crypto/random.ts";
 import { checkCost, costOf, scrypt } from "../../crypto/scrypt.ts";
 import { x25519PublicKey, x25519Shared } from "../../crypto/x25519.ts";
-import { findFileKey } from "../../identity/find_file_key.ts";
-import type { AnyPublicKey } from "../../identity/key.ts";
-import { combine } from "../../identity/sare_family.ts";
+import { findFileKey } from "../../keys/find_file_key.ts";
+import type { AnyPublicKey } from "../../keys/key.ts";
+import { combine } from "../../keys/sare_family.ts";
 import { newPassphrase, passphraseSpellings } from "../../slots/passphrase.ts";
 import type { DecryptOptions, EncryptOptions } from "../options.ts";
 import { encryptionKeysOf } from "./keys.ts";

@@ -1,0 +1,71 @@
+// Text files that hold keys: their comments, and the lines that are left once the keys are read.
+
+import { PqsealError } from "../base/error.ts";
+import { blank, FILLER, FILLERS, lineAt, withoutCommentLines } from "../base/text.ts";
+import { repairDashes } from "./dashes.ts";
+
+export interface Line {
+  /** Counted from 1. */
+  readonly number: number;
+  readonly text: string;
+}
+
+const MAX_OTHER_LINES = 100_000;
+const BLOCK = new RegExp(
+  `-----BEGIN[${FILLER}]([A-Z0-9${FILLER}]{1,200})-----[^-]*-----END[A-Z0-9${FILLER}]{1,201}-----`,
+  "g",
+);
+const MARKER = /(BEGIN|END) [A-Z0-9 ]{0,80}(KEY|CERTIFICATE)/;
+const OTHER_KEY = /\b(ssh-[\w@.-]{1,40}|ecdsa-sha2-[\w@.-]{1,40}) AAAA|^github:\w/;
+/** Forty characters of base64 or bech32. Hex is left alone, since it may be a fingerprint. */
+const ENCODED = /^(?!(0x)?[0-9a-f]+$)(?=.*\d)[a-z0-9+/=]{40,}$/i;
+const MAIL_HEADER = /^(From |(From|To|Subject|Received|Return-Path|Delivered-To|MIME-Version): )/i;
+
+/** The text in which to look for armored keys. A key that was commented out is gone from it. */
+export function uncommented(text: string): string {
+  const rest = withoutCommentLines(repairDashes(text));
+  for (const { 0: remark, index } of rest.matchAll(/#(?!\d)[^\r\n]*/g)) {
+    if (!/-----BEGIN [A-Z ]{1,80}KEY-----/.test(remark)) continue;
+    throw new PqsealError(
+      "malformed",
+      `line ${lineAt(rest, index)} has a key after a #, which may or may not be meant as a ` +
+        "comment; give it a line of its own",
+    );
+  }
+  return rest;
+}
+
+/** Blanks the armored blocks that `wasRead` picks, and leaves one line for each other block. */
+export function withoutBlocks(text: string, wasRead: (label: string) => boolean): string {
+  return text.replace(BLOCK, (block, written) => {
+    const label = written.replace(FILLERS, " ").trim();
+    return (wasRead(label) ? "" : `BEGIN ${label}`) + blank(block);
+  });
+}
+
+/**
+ * The lines of `text` that are not blank. One that looks like a key is refused, because passing
+ * over it would leave a reader out. `wasRead` tells the lines of a key that has no armor.
+ */
+export function otherLines(text: string, wasRead: (encoded: string) => boolean): Line[] {
+  // A saved mail has base64 of its own, in its signature headers and its attachments.
+  const isMail = MAIL_HEADER.test(text), lines: Line[] = [];
+  let number = 1;
+  for (const [, line, end] of text.matchAll(/([^\r\n]*)(\r\n?|\n|$)/g)) {
+    const bare = line.replace(FILLERS, " ").trim();
+    if (bare && !wasRead(bare)) {
+      if (MARKER.test(bare) || OTHER_KEY.test(bare) || (!isMail && ENCODED.test(bare))) {
+        throw new PqsealError(
+          "malformed",
+          `line ${number} looks like a key, but is damaged or of a kind that cannot be used ` +
+            "here; mend it, or put a # before it",
+        );
+      }
+      if (lines.push({ number, text: line.trim() }) > MAX_OTHER_LINES) {
+        throw new PqsealError("limit", `it has more than ${MAX_OTHER_LINES} lines beside its keys`);
+      }
+    }
+    if (end) number++;
+  }
+  return lines;
+}

@@ -1,0 +1,80 @@
+// Names the cause when input is not what it should be. No message repeats any of the input.
+
+import { startsWith, utf8 } from "./bytes.ts";
+import { PqsealError } from "./error.ts";
+import { decodeText, encodingOf } from "./text.ts";
+
+const REWRITTEN = "it is a binary file that was rewritten as text, as PowerShell's > and | do, " +
+  "and that cannot be undone; make it again with -o FILE or -a";
+
+const STRANGERS: readonly (readonly [RegExp, string])[] = [
+  [/-----BEGIN PGP /, "it is an OpenPGP file; use gpg for it"],
+  [
+    /(^|\s)(ssh-(ed25519|rsa|dss)|ecdsa-sha2-\S+) |-----BEGIN OPENSSH /,
+    "it is an SSH key, and SSH keys are not supported",
+  ],
+  // deno-lint-ignore no-control-regex
+  [/^PQC[\x02-\x08]/, "it is from a newer version of the PQC Binary Format; use a newer pqseal"],
+  [/^Salted__/, "it was made by openssl enc; use openssl for it"],
+  [/^untrusted comment: /, "it is a minisign or signify file; use that tool for it"],
+];
+
+/** Whether `head` could be the start of a text file. */
+export function looksLikeText(head: Uint8Array): boolean {
+  // deno-lint-ignore no-control-regex
+  return !/[\x00-\x08\x0e-\x19\x1c-\x1f]/.test(decodeText(head));
+}
+
+/** Tells the start of a binary file in one of our formats. */
+type IsKnown = (head: Uint8Array) => boolean;
+
+/** The error for input that no format claims. `expected` is what was wanted, as in "a public key". */
+export function explainUnknown(head: Uint8Array, expected: string, isKnown: IsKnown): PqsealError {
+  if (head.length === 0) {
+    return new PqsealError("truncated", `it is empty, not ${expected}`, {
+      reason: "unknown-format",
+    });
+  }
+  return recognise(head, isKnown) ??
+    new PqsealError("malformed", `it is not ${expected} in any format that pqseal knows`, {
+      reason: "unknown-format",
+    });
+}
+
+/** The error for another tool's file, or for one of ours that was rewritten as text. */
+export function recognise(head: Uint8Array, isKnown: IsKnown): PqsealError | undefined {
+  const text = decodeText(head);
+  const marked = encodingOf(head) !== "utf-8" || startsWith(head, "\xef\xbb\xbf");
+  if (marked && isKnown(utf8(text))) return new PqsealError("malformed", REWRITTEN);
+  const stranger = isOpenPgpMessage(head)
+    ? STRANGERS[0]
+    : STRANGERS.find(([pattern]) => pattern.test(text));
+  return stranger && new PqsealError("unsupported", stranger[1]);
+}
+
+/**
+ * What happened to a binary file that failed to open, if a sample of it shows. Random bytes hold a
+ * CR LF now and then, so it takes `leastPairs` of them.
+ */
+export function explainDamage(sample: Uint8Array, leastPairs = 1): string | undefined {
+  let lineFeeds = 0, pairs = 0, replacements = 0;
+  for (let i = 0; i < sample.length; i++) {
+    if (sample[i] === 0x0a) lineFeeds++;
+    if (sample[i] === 0x0a && sample[i - 1] === 0x0d) pairs++;
+    if (sample[i] === 0xef && sample[i + 1] === 0xbf && sample[i + 2] === 0xbd) replacements++;
+  }
+  if (replacements > 3) return REWRITTEN;
+  if (pairs >= leastPairs && pairs === lineFeeds) {
+    return "its line feeds were changed to CR LF, as a text-mode transfer does; " +
+      "copy it again in binary mode";
+  }
+}
+
+/** A first packet that holds a session key or a signature, in either framing (RFC 9580, 4.2). */
+function isOpenPgpMessage([tag, ...rest]: Uint8Array): boolean {
+  if (tag < 0x80) return false;
+  const modern = tag >= 0xc0;
+  const type = modern ? tag & 0x3f : (tag >> 2) & 0x0f;
+  const version = rest[modern ? (rest[0] < 192 ? 1 : 2) : 1 << (tag & 3)];
+  return type >= 1 && type <= 6 && version >= 3 && version <= 6;
+}

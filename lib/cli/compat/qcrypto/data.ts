@@ -1,0 +1,114 @@
+// The commands that work on a file. As in qcrypto, they replace --out without being asked.
+
+import { hasCode } from "../../../../formats/base/error.ts";
+import { encodeSignature } from "../../../../formats/qcrypto/files.ts";
+import { type Input, unchanging } from "../../../fs/input.ts";
+import type { Output } from "../../../fs/output.ts";
+import { decryptTo, encryptTo } from "../../../fs/transfer.ts";
+import { readSignature, sign as signData, verify as verifyData } from "../../../ops/sign.ts";
+import {
+  checkDestination,
+  checkInput,
+  type Destination,
+  inputName,
+  withInput,
+  withOutput,
+  writeOutput,
+} from "../../files/io.ts";
+import { ifSlowKey } from "../../signals.ts";
+import { prefixErrors } from "../../ui/failure.ts";
+import { progressFor } from "../../ui/progress.ts";
+import { existing, readOrBare, readPublicKey, readSecretKey, Refusal, shown } from "./files.ts";
+import type { Options } from "./options.ts";
+
+export async function encrypt(options: Options): Promise<void> {
+  const key = await readPublicKey("kem", options);
+  await options.tell([`Encrypting for key: ${key.fingerprint.toLowerCase()}`]);
+  const to = destinationOf(options, { content: "binary" });
+  await transfer(
+    "encrypt",
+    options,
+    to,
+    (input, output) => encryptTo(input, output, { to: [key] }),
+  );
+  await options.tell([`Encrypted → ${shown(to.path)}`]);
+}
+
+export async function decrypt(options: Options): Promise<void> {
+  const keys = [await readSecretKey("kem", options)];
+  const to = destinationOf(options, { content: "unknown", secret: true });
+  await transfer("decrypt", options, to, (input, output) => decryptTo(input, output, { keys }));
+  await options.tell([`Decrypted → ${shown(to.path)}`]);
+}
+
+export async function sign(options: Options): Promise<void> {
+  const signer = await readSecretKey("sig", options);
+  const path = existing(options.required("in"), "Input");
+  const armor = options.has("armored");
+  const to = destinationOf(options, { content: armor ? undefined : "binary" });
+  await onInput("sign", path, async (input) => {
+    checkDestination(to);
+    const signature = await ifSlowKey(
+      signer.publicKey.suite,
+      () => signData(unchanging(input), { signer, armor }),
+    );
+    await writeOutput(to, signature);
+  });
+  await options.tell([
+    "Signed:",
+    `  Algorithm:  ${signer.publicKey.suite}`,
+    `  Input:      ${shown(path)}`,
+    `  Signature:  ${shown(to.path)}`,
+    ...armor ? ["  (ASCII-armored)"] : [],
+  ]);
+}
+
+export async function verify(options: Options): Promise<number> {
+  const key = await readPublicKey("sig", options);
+  const signaturePath = existing(options.required("sig"), "Signature");
+  const path = existing(options.required("in"), "Input");
+  const { file, algorithm } = await prefixErrors(`cannot read ${signaturePath}`, async () => {
+    const file = await readOrBare(signaturePath, "a signature", options, encodeSignature);
+    return { file, algorithm: (await readSignature(file)).algorithm };
+  });
+  if (algorithm !== key.suite) {
+    throw new Refusal(
+      `Algorithm mismatch: public key uses ${key.suite}, signature uses ${algorithm}`,
+    );
+  }
+  const valid = await onInput("verify", path, async ({ reader }) => {
+    try {
+      await verifyData(file, { from: [key], data: reader });
+      return true;
+    } catch (error) {
+      if (hasCode(error, "bad-signature")) return false;
+      throw error;
+    }
+  });
+  await options.tell([
+    `Public key fingerprint: ${key.fingerprint.toLowerCase()}`,
+    valid ? "OK: signature valid" : "FAIL: signature invalid",
+  ]);
+  return valid ? 0 : 2;
+}
+
+function destinationOf(options: Options, kind: Omit<Destination, "path">): Destination {
+  return { ...kind, path: options.required("out"), force: true, namedWith: "--out" };
+}
+
+function transfer(
+  verb: string,
+  options: Options,
+  to: Destination,
+  move: (input: Input, output: Output) => Promise<unknown>,
+): Promise<unknown> {
+  const path = options.required("in");
+  return onInput(verb, path, (input) => withOutput(to, (output) => move(input, output)));
+}
+
+function onInput<T>(verb: string, path: string, use: (input: Input) => Promise<T>): Promise<T> {
+  return prefixErrors(`cannot ${verb} ${inputName(path)}`, () => {
+    checkInput(path);
+    return withInput(path, use, progressFor(path));
+  });
+}

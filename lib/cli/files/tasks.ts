@@ -1,0 +1,135 @@
+// Pairs each input of encrypt, decrypt or convert with its output.
+
+import { baseName, fileIdOf, join, notUtf8, statOf } from "../../fs/paths.ts";
+import { FORMATS } from "../../schemes/table.ts";
+import type { Args } from "../args/args.ts";
+import { defaultSignals } from "../signals.ts";
+import { UsageError } from "../ui/failure.ts";
+import { warn } from "../ui/messages.ts";
+import { claimStandardInput, isStandard } from "./io.ts";
+
+export interface Task {
+  readonly input: string;
+  /** Absent if no name follows from the input's. */
+  readonly output?: string;
+  /** The mirrored folders that lead to the output, outermost first. None may be a link. */
+  readonly folders?: readonly string[];
+  /** Why the input cannot be used, if that showed while listing it. */
+  readonly problem?: unknown;
+}
+
+export interface Work {
+  readonly tasks: readonly Task[];
+  /** Mirrored folders with no task in them. */
+  readonly emptyFolders: readonly (readonly string[])[];
+  readonly skipped: number;
+}
+
+export interface Naming {
+  /** The output's name for an input's, if one follows. */
+  rename(name: string): string | undefined;
+  /** Why a file that was found in a folder is left alone, if it is. */
+  skip(name: string): string | undefined;
+}
+
+const EXTENSIONS = [...FORMATS.map(({ extension }) => extension), ".enc"].join("|\\");
+const ENCRYPTED = new RegExp(`(?<=[^\\\\/])((\\${EXTENSIONS})(\\.asc)?|\\.asc)$`, "i");
+
+/** A name without the extension of an encrypted file, if it has one. */
+export function withoutExtension(name: string): string | undefined {
+  const plain = name.replace(ENCRYPTED, "");
+  return plain === name || /^\.\.?$/.test(baseName(plain)) ? undefined : plain;
+}
+
+export function skipUnlessEncrypted(name: string): string | undefined {
+  return withoutExtension(name) ? undefined : "its name is not that of an encrypted file";
+}
+
+/** Comes before any key is read, so that the data is not taken for one. */
+export function claimInput({ operands }: Args): void {
+  if (operands.length === 0 || operands.some(isStandard)) claimStandardInput("the input");
+}
+
+export function planWork(args: Args, naming: Naming): Work {
+  args.exclude("output", "out-dir", "recursive");
+  args.exclude("stdout", "output", "out-dir", "recursive");
+  const inputs = args.operands.length > 0 ? [...new Set(args.operands)] : ["-"];
+  const output = args.has("stdout") ? "-" : args.one("output"), outDir = args.one("out-dir");
+  if (inputs.length > 1 && output !== undefined) {
+    throw new UsageError(
+      `${args.has("stdout") ? "-c" : "-o"} names one output; use --out-dir for several files`,
+    );
+  }
+  if (inputs.some(isStandard)) {
+    if (inputs.length > 1 || outDir !== undefined || args.has("recursive")) {
+      throw new UsageError("standard input has no name, so it must be the only input, with -o");
+    }
+    claimInput(args);
+    return { tasks: [{ input: "-", output: output ?? "-" }], emptyFolders: [], skipped: 0 };
+  }
+
+  const tasks: Task[] = [], emptyFolders: string[][] = [];
+  const outFolder = outDir && folderIdentity(outDir);
+  let skipped = 0;
+
+  function walk(folder: string, mirror: string | undefined, folders: string[]): void {
+    let entries: Deno.DirEntry[];
+    try {
+      entries = [...Deno.readDirSync(folder)].sort((a, b) => a.name < b.name ? -1 : 1);
+    } catch (problem) {
+      return void tasks.push({ input: folder, problem });
+    }
+    if (entries.length === 0 && mirror !== undefined) emptyFolders.push(folders);
+    for (const [i, entry] of entries.entries()) {
+      const { name } = entry, input = join(folder, name);
+      // Deno lists bytes that are not UTF-8 as U+FFFD, a name that at most one file really has.
+      const found = !name.includes("\ufffd")
+        ? entry
+        : name !== entries[i - 1]?.name && statOf(input, false);
+      if (!found) {
+        tasks.push({ input, problem: notUtf8() });
+        continue;
+      }
+      const { isFile, isDirectory, isSymlink } = found;
+      if (isDirectory) {
+        if (outFolder && outFolder === folderIdentity(input)) continue;
+        const inner = mirror === undefined ? undefined : join(mirror, name);
+        walk(input, inner, inner === undefined ? [] : [...folders, inner]);
+        continue;
+      }
+      const why = isSymlink
+        ? "it is a link"
+        : isFile
+        ? naming.skip(name)
+        : "it is not a regular file";
+      if (why) warn(`skipped ${input}: ${why}`), skipped++;
+      else tasks.push({ input, output: naming.rename(join(mirror ?? folder, name)), folders });
+    }
+  }
+
+  // Listing a large tree takes long, and never lets a signal handler run.
+  using _ = args.has("recursive") ? defaultSignals() : undefined;
+  for (const input of inputs) {
+    if (args.has("recursive") && folderIdentity(input)) {
+      // Several trees in one place would run into each other, so each keeps its own name.
+      const top = outDir !== undefined && inputs.length > 1
+        ? [join(outDir, baseName(Deno.realPathSync(input)))]
+        : [];
+      walk(input, top[0] ?? outDir, top);
+    } else {
+      const named = outDir === undefined ? input : join(outDir, baseName(input));
+      tasks.push({ input, output: output ?? naming.rename(named) });
+    }
+  }
+  return { tasks, emptyFolders, skipped };
+}
+
+/** What cannot be looked at fails later, as one task, and so does not stop the others. */
+function folderIdentity(path: string): string | undefined {
+  try {
+    const info = statOf(path);
+    return info?.isDirectory ? fileIdOf(path, info) : undefined;
+  } catch {
+    return undefined;
+  }
+}

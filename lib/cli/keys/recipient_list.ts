@@ -1,0 +1,98 @@
+// Reads a -R list. No line is passed over in silence, since each may have been meant as a reader.
+
+import type { Line } from "../../../formats/armor/key_list.ts";
+import { PqsealError } from "../../../formats/base/error.ts";
+import { quote } from "../../../formats/base/text.ts";
+import { digitsOf, findEntry } from "../../keyring/naming.ts";
+import type { AnyPublicKey } from "../../keys/key.ts";
+import { parseSecretKeys, readKeyList } from "../../ops/key_files.ts";
+import { inputName, readSmall } from "../files/io.ts";
+import { prefixErrors } from "../ui/failure.ts";
+import { warn } from "../ui/messages.ts";
+import type { KeyFinder } from "./key_finder.ts";
+
+const MAX_WARNINGS = 5;
+/** An address or the name of a key file, which can only have been meant as a reader. */
+const MEANT_AS_READER = /^([^\s@]+@[^\s@]+|\S+\.(pub|pem|key))$/;
+/** Only such a line is repeated in a message. Any other might be a secret. */
+const SAFE_TO_SHOW = /^([^\s@]{1,64}@[\w.-]{1,64}|\p{Lu}\p{Ll}{1,20}( \p{Lu}\p{Ll}{1,20})?)$/u;
+
+export function recipientsInList(path: string, finder: KeyFinder): Promise<AnyPublicKey[]> {
+  const list = inputName(path);
+  return prefixErrors(`cannot use ${list}`, async () => {
+    const file = await readSmall(path, "a public key");
+    const { keys: written, lines, hasSecretKey, whyNoKey } = await readKeyList(file);
+    if (hasSecretKey) await checkSecretsAreListed(file, written);
+    const keys = await Promise.all(written.map((key) => finder.refresh(key)));
+    const entries = lines.length > 0 ? await finder.entries() : [];
+    const named: [Line, AnyPublicKey][] = [], missing: Line[] = [], prose: Line[] = [];
+    for (const line of lines) {
+      const who = readerOn(line);
+      if (keys.some((key) => describes(who, key))) continue;
+      const entry = findEntry(entries, who);
+      if (entry) named.push([line, await finder.keyring.publicKey(entry.fingerprint)]);
+      else (digitsOf(who) || MEANT_AS_READER.test(who) ? missing : prose).push(line);
+    }
+
+    // Under a mail that brings a key, an address or a phone number is only the sender's.
+    const isMail = keys.length > 0 && prose.length > 0;
+    const unusable = missing.find((line) =>
+      !isMail || (digitsOf(readerOn(line)) ?? "").length >= 16
+    );
+    if (unusable) {
+      throw new PqsealError(
+        "no-key",
+        `${shown(unusable)} names no key of the keyring; add the key with ` +
+          "`pqseal recipient add`, or put a # before the line",
+      );
+    }
+    if (keys.length + named.length === 0) throw whyNoKey;
+    const passed = [...missing, ...prose].sort((a, b) => a.number - b.number);
+    for (const line of passed.slice(0, MAX_WARNINGS)) {
+      warn(
+        `${list}: ${shown(line)} is neither a key nor a name in the keyring, and adds no reader`,
+      );
+    }
+    if (passed.length > MAX_WARNINGS) {
+      warn(`${list}: ${passed.length - MAX_WARNINGS} more lines add no reader`);
+    }
+    // A greeting or a signature in a mail may happen to be someone's name.
+    for (const [{ number }, key] of isMail ? named : []) {
+      warn(`${list}: line ${number} makes ${await finder.describe(key)} a reader`);
+    }
+    return [...keys, ...named.map(([, key]) => key)];
+  });
+}
+
+/** A secret key that was put in the list in place of its public key must not go unnoticed. */
+async function checkSecretsAreListed(
+  file: Uint8Array,
+  keys: readonly AnyPublicKey[],
+): Promise<void> {
+  const listed = new Set(keys.map(({ fingerprint }) => fingerprint));
+  const secrets = await parseSecretKeys(file).catch(() => undefined);
+  if (secrets?.every(({ publicKey }) => listed.has(publicKey.fingerprint))) return;
+  throw new PqsealError(
+    "malformed",
+    "it holds a secret key; put what `pqseal key public` prints in its place",
+  );
+}
+
+/** What is left of `Ann <ann@example.org> # the lead` to look up: the address. */
+function readerOn({ text }: Line): string {
+  const bare = text.replace(/\s#.*/s, "").trim();
+  return /^[^<>:]*<([^<>\s]+)>$/.exec(bare)?.[1] ?? bare;
+}
+
+/** Whether the line only says whose the key beside it is. */
+function describes(who: string, { fingerprint, validation }: AnyPublicKey): boolean {
+  const digits = digitsOf(who);
+  return digits
+    ? fingerprint.startsWith(digits)
+    : who === validation?.name || who === validation?.email;
+}
+
+function shown(line: Line): string {
+  const who = readerOn(line);
+  return `line ${line.number}${SAFE_TO_SHOW.test(who) ? ` (${quote(who)})` : ""}`;
+}

@@ -1,0 +1,134 @@
+// From the flags of encrypt and convert to the library's options.
+
+import { KIB } from "../../../formats/base/bytes.ts";
+import type { Format } from "../../../formats/base/magic.ts";
+import { checkChunkSize, type Cipher } from "../../../formats/pqseal/header.ts";
+import { statOf } from "../../fs/paths.ts";
+import type { AnyPublicKey } from "../../keys/key.ts";
+import { checkFeature, checkOptions } from "../../ops/encrypt.ts";
+import { readKeyList } from "../../ops/key_files.ts";
+import type { EncryptOptions } from "../../schemes/options.ts";
+import type { FormatRow } from "../../schemes/table.ts";
+import { type Args, parseSize } from "../args/args.ts";
+import { warnOfMisleadingName } from "../files/output_name.ts";
+import { prefixErrors, UsageError } from "../ui/failure.ts";
+import { say, warn } from "../ui/messages.ts";
+import type { KeyFinder } from "./key_finder.ts";
+import { checkReadable, signerOf } from "./own_key.ts";
+import { recipientsInList } from "./recipient_list.ts";
+
+const LARGEST_KEY_FILE = 256 * KIB;
+
+export interface Sealer {
+  readonly row: FormatRow;
+  /** Asks for the passphrases that are needed. It is apart so that mistakes show before that. */
+  unlock(): Promise<EncryptOptions>;
+  /** ", for Bob, signed by Alice", once it is unlocked. */
+  readonly summary: () => string;
+}
+
+/** `signing` names the key to sign with, or is `true` for the default one. */
+export async function planSealing(
+  args: Args,
+  finder: KeyFinder,
+  signing: string | boolean,
+): Promise<Sealer> {
+  args.exclude("passphrase", "recipient", "recipients-file");
+  await refuseStrayKeys(args);
+  const chunkSize = args.one("chunk-size");
+  const settings = {
+    format: args.one("format") as Format | undefined,
+    armor: args.has("armor"),
+    anonymous: args.has("anonymous"),
+    comment: args.one("comment"),
+    cipher: args.one("cipher") as Cipher | undefined,
+    chunkSize: chunkSize === undefined ? undefined : parseChunkSize(chunkSize),
+    onWarning: warnOnce(),
+  };
+  const to = args.has("passphrase") ? undefined : await recipients(args, finder);
+  const row = await prefixErrors("cannot encrypt", () => {
+    // Any passphrase will do to check the rest.
+    const row = checkOptions({ ...settings, to, passphrase: to ? undefined : "-" });
+    if (signing) checkFeature(row, "signer");
+    return row;
+  });
+  warnOfMisleadingName(args.one("output"), row.name, settings.armor);
+  const key = signing ? await finder.ownKey(signing === true ? undefined : signing) : undefined;
+
+  let summary = "";
+  if (to) {
+    const count = new Set(to.map((key) => key.fingerprint)).size;
+    summary = `, for ${count === 1 ? await finder.describe(to[0]) : `${count} recipients`}`;
+  }
+  return {
+    row,
+    summary: () => summary,
+    async unlock() {
+      const signer = key && await signerOf(key);
+      if (signer) summary += `, signed by ${await finder.describe(signer.publicKey)}`;
+      const passphrase = to ? undefined : await finder.passphrases.forOutput();
+      return { ...settings, to, passphrase, signer: signer?.secret };
+    },
+  };
+}
+
+export function namesReaders(args: Args): boolean {
+  return args.has("recipient") || args.has("recipients-file") || args.has("passphrase");
+}
+
+/** Says each warning once, however many files bring it up. */
+function warnOnce(): (message: string) => void {
+  const said = new Set<string>();
+  return (message) => {
+    if (!said.has(message)) warn(message);
+    said.add(message);
+  };
+}
+
+async function recipients(args: Args, finder: KeyFinder): Promise<AnyPublicKey[]> {
+  if (!namesReaders(args)) {
+    const key = await prefixErrors("no recipient was given (-r, -R or -p)", () => finder.ownKey());
+    await prefixErrors("cannot encrypt to your default key", () => checkReadable(key));
+    say("no recipient was given, so encrypting to your default key");
+    return [...key.publicKeys];
+  }
+  const keys = await finder.publicKeys(args.all("recipient"));
+  for (const path of args.all("recipients-file")) {
+    keys.push(...await recipientsInList(path, finder));
+  }
+  return keys;
+}
+
+/** The shell makes `-r team/*.pub` one recipient, and the other keys files to encrypt. */
+async function refuseStrayKeys(args: Args): Promise<void> {
+  for (const [name, flag] of [["recipient", "-r"], ["recipients-file", "-R"]] as const) {
+    for (const path of args.following(name)) {
+      if (!await holdsPublicKey(path)) continue;
+      throw new UsageError(
+        `${flag} takes one file, so the key in ${path} would not be a reader; write ${flag} ` +
+          "before each, or use -R <(cat FILE...). To encrypt that file itself, put -- before it",
+      );
+    }
+  }
+}
+
+async function holdsPublicKey(path: string): Promise<boolean> {
+  try {
+    const info = statOf(path);
+    if (!info?.isFile || info.size > LARGEST_KEY_FILE) return false;
+    const { keys, lines } = await readKeyList(Deno.readFileSync(path));
+    // A document that quotes a key among other text is an ordinary file to encrypt.
+    return keys.length > 0 && lines.length === 0;
+  } catch {
+    return false;
+  }
+}
+
+function parseChunkSize(text: string): number {
+  const size = parseSize(text, "--chunk-size");
+  try {
+    return checkChunkSize(size);
+  } catch (error) {
+    throw new UsageError((error as Error).message);
+  }
+}

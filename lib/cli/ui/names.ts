@@ -1,0 +1,162 @@
+// How keys and signers are shown.
+
+import { showDate } from "../../../formats/base/text.ts";
+import { type Entry, entryFor } from "../../keyring/entry.ts";
+import type { Store } from "../../keyring/store.ts";
+import { rivalOf, withStatusOfPrimaries } from "../../keyring/subkey_owner.ts";
+import type { AnyPublicKey } from "../../keys/key.ts";
+import { statusOf } from "../../keys/trust.ts";
+import { subkeysOf } from "../../ops/subkeys.ts";
+import type { Decrypted } from "../../schemes/options.ts";
+import { print, printJson } from "../files/io.ts";
+import { say, warn } from "./messages.ts";
+
+const MAX_SHOWN = 80;
+
+/** Whether the certificate gives a name or address that another key had first. */
+function claimsAnothersName({ name, email, answersTo }: Entry): boolean {
+  return [name, email].some((claim) => claim && !answersTo.includes(claim));
+}
+
+/** `Alice <alice@example.org> (12BC971FC5B0E4E1)`, with no name that belongs to another key. */
+export function describeEntry(entry: Entry): string {
+  const names = namesOf(entry), digits = entry.fingerprint.slice(0, 16);
+  const caution = claimsAnothersName(entry) ? "; it also claims another key's name" : "";
+  return names ? `${names} (${digits}${caution})` : digits + (caution && ` (${caution.slice(2)})`);
+}
+
+/** The name and address in the certificate, as far as they are the key's own in this keyring. */
+function heldNames({ name, email, answersTo }: Entry): { name?: string; email?: string } {
+  const held = (text?: string): string | undefined => answersTo.find((own) => own === text);
+  return { name: held(name), email: held(email) };
+}
+
+export function describeKey(key: AnyPublicKey, entries: readonly Entry[]): string {
+  return describeEntry(shownEntry(key, entries));
+}
+
+export function namesOfKey(
+  key: AnyPublicKey,
+  entries: readonly Entry[],
+): { name?: string; email?: string } {
+  return heldNames(shownEntry(key, entries));
+}
+
+function shownEntry(key: AnyPublicKey, entries: readonly Entry[]): Entry {
+  return entryFor(key, entries, { keepRefusals: true });
+}
+
+export function warnOfTakenName(entry: Entry): void {
+  if (!claimsAnothersName(entry)) return;
+  warn(
+    "the name or address in its certificate already belongs to another key, or could be taken " +
+      "for another key's; use this key by its fingerprint, or name it with `recipient add --as`",
+  );
+}
+
+export async function warnOfSharedSubkey(
+  key: AnyPublicKey,
+  finder: { readonly store: Store; describe(key: AnyPublicKey): Promise<string> },
+): Promise<void> {
+  const found = await rivalOf(finder.store, key);
+  if (!found) return await warnOfEndedSubkey(key, finder.store);
+  warn(
+    `the key ${await finder.describe(found.rival)} has the same encryption subkey, so one of the ` +
+      "two is a forgery; check both fingerprints. As an age recipient or a SARE half, the subkey " +
+      `follows the expiry and revocation of ${found.owns ? "this" : "that"} key only`,
+  );
+}
+
+/** A subkey that was listed alone has no way to tell its true primary key from a forged one. */
+async function warnOfEndedSubkey(key: AnyPublicKey, store: Store): Promise<void> {
+  if (statusOf(key) === "valid") return;
+  const subkey = (await subkeysOf(key)).find(({ signs }) => !signs);
+  if (!subkey || !store.has("public", subkey.fingerprint)) return;
+  const entry = store.readIndex().entries.find((one) => one.fingerprint === subkey.fingerprint);
+  if (!entry) return;
+  warn(
+    `${describeEntry(entry)} is this key's encryption subkey, and so is ${statusOf(key)} too; ` +
+      "check this key's fingerprint with that recipient",
+  );
+}
+
+export function warnIfClassical({ fingerprint, postQuantum }: AnyPublicKey): void {
+  if (postQuantum) return;
+  warn(
+    `the key ${fingerprint.slice(0, 16)} is not post-quantum, so a future quantum computer could ` +
+      "open what is encrypted to it; `pqseal key generate` makes one that is",
+  );
+}
+
+export function sayPresent(entry: Entry): void {
+  warn(`the key ${describeEntry(entry)} is in the keyring already; --force replaces its file`);
+}
+
+export function signedBy(signer: string, date?: Date): string {
+  return `signed by ${signer}${date ? ` on ${showDate(date)}` : ""}`;
+}
+
+/** Tells the user what a decrypted file's signature proves, and gives it in a few words. */
+export async function signatureOf(
+  name: string,
+  { signer, signedAt, unverifiedSigner }: Decrypted,
+  finder: { describe(key: AnyPublicKey): Promise<string> },
+  ignored: boolean,
+): Promise<string> {
+  if (signer) return signedBy(await finder.describe(signer), signedAt);
+  if (!unverifiedSigner) return "it has no signature";
+  const why = ignored ? "ignored" : "unknown";
+  warn(`the signer that ${name} names is ${why}, and nothing was verified: ${unverifiedSigner}`);
+  return "its signature was not verified";
+}
+
+export function sayComment(comment?: string): void {
+  if (comment) say(`  comment: ${comment}`);
+}
+
+/** Prints the own keys or the recipients, for people or as JSON. */
+export async function listEntries(
+  store: Store,
+  { own, json, none }: { own: boolean; json: boolean; none: string },
+): Promise<void> {
+  const { default: chosen, entries: all } = store.readIndex();
+  const entries = await withStatusOfPrimaries(store, all.filter((entry) => entry.own === own));
+  const rows = entries.map((entry) => ({
+    ...entry,
+    default: entry.own ? entry.fingerprint === chosen : undefined,
+    status: statusOf({
+      revocation: entry.revoked,
+      validation: { expires: entry.expires ? new Date(entry.expires) : undefined },
+    }),
+  }));
+  if (json) return await printJson(rows);
+  if (rows.length === 0) say(none);
+  await print(rows.flatMap((row) => {
+    const expiry = row.expires &&
+      `${row.status === "expired" ? "expired" : "expires"} ${showDate(new Date(row.expires))}`;
+    const facts = [
+      row.format === "pqseal" || row.format === row.suite
+        ? row.suite
+        : `${row.format} ${row.suite}`,
+      row.revoked ? "revoked" : expiry,
+      `added ${showDate(new Date(row.added))}`,
+      claimsAnothersName(row) && "claims another key's name",
+    ];
+    return [
+      `${row.fingerprint}${row.default ? "  (default)" : ""}`,
+      `  ${namesOf(row) || "(no name)"}: ${facts.filter(Boolean).join(", ")}`,
+      ...row.comment ? [`  ${row.comment}`] : [],
+    ];
+  }));
+}
+
+function namesOf(entry: Entry): string {
+  // The cut keeps a long name from pushing the fingerprint out of sight.
+  const short = (text = ""): string => {
+    const tight = text.replace(/ +/g, " ").trim();
+    return tight.length > MAX_SHOWN ? `${tight.slice(0, MAX_SHOWN)}...` : tight;
+  };
+  const { alias } = entry, { name, email } = heldNames(entry);
+  const claimed = [short(name), email && `<${short(email)}>`].filter(Boolean).join(" ");
+  return alias && claimed && alias !== claimed ? `${alias} = ${claimed}` : alias ?? claimed;
+}

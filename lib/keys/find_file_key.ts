@@ -1,0 +1,62 @@
+// The one loop that tries keys on a file, for every format.
+
+import { PqsealError } from "../../formats/base/error.ts";
+import type { Format } from "../../formats/base/magic.ts";
+import type { Slot } from "../../formats/base/slot.ts";
+import type { SearchOptions } from "../slots/search.ts";
+import type { Unwrapper } from "../slots/wrapper.ts";
+import type { AnyPublicKey, AnySecretKey, LockedKey } from "./key.ts";
+
+type Key = AnySecretKey | LockedKey | Unwrapper;
+
+export interface Search {
+  readonly format: Format;
+  readonly slots: readonly Slot[];
+  /** Whether a slot names this key, or could be for it. It is absent if no slot is for any key. */
+  fit?(key: AnyPublicKey): "named" | "possible" | undefined;
+  /** Is tried after the keys. */
+  readonly passphrase?: Unwrapper;
+  /** For a format whose slot cannot tell a wrong key, whether this file key is the right one. */
+  accepts?(fileKey: Uint8Array): Promise<boolean>;
+}
+
+/** One key's failure does not stop the search. It is thrown only if no other key opens the file. */
+export async function findFileKey(
+  search: Search,
+  { keys = [], signal, onSlotProgress }: SearchOptions & { readonly keys?: readonly Key[] },
+): Promise<Uint8Array | undefined> {
+  const { format, slots, fit, passphrase, accepts } = search;
+  const mayFit = (key: Key): boolean => {
+    const { publicKey } = key as Partial<AnySecretKey>;
+    return publicKey ? fit?.(publicKey) !== undefined : "unwrap" in key || fit !== undefined;
+  };
+  // Unlocking asks for a passphrase, so it comes last, and first for a key that a slot names.
+  const rank = (key: Key): number =>
+    !("unlock" in key) ? 0 : key.publicKey && fit?.(key.publicKey) === "possible" ? 2 : 1;
+  const ordered = keys.filter(mayFit).sort((a, b) => rank(a) - rank(b));
+
+  let failure: PqsealError | undefined;
+  const keepGoing = (error: unknown): undefined => {
+    if (!(error instanceof PqsealError)) throw error;
+    failure ??= error;
+  };
+  for (const key of passphrase ? [...ordered, passphrase] : ordered) {
+    const unlocked: readonly Key[] = "unlock" in key
+      ? await Promise.resolve(key.unlock()).catch(keepGoing) ?? []
+      : [key];
+    for (const one of unlocked) {
+      if (!("unwrap" in one) || !mayFit(one)) continue;
+      const attempt = one.unwrap(slots, format, { signal, onSlotProgress });
+      const fileKey = await Promise.resolve(attempt).catch(keepGoing);
+      // The copy is ours to wipe. The original may be something that the caller's code keeps.
+      if (fileKey && (!accepts || await accepts(fileKey))) return Uint8Array.from(fileKey);
+    }
+  }
+  if (failure) throw failure;
+}
+
+export function whyNoKey({ keys }: { readonly keys?: readonly Key[] }): string {
+  return keys?.length
+    ? "it is encrypted to someone else; none of the secret keys given opens it"
+    : "it is encrypted to a key, and no secret key was given";
+}

@@ -1,0 +1,175 @@
+import { encodeStream } from "../../formats/armor/encode.ts";
+import { PqsealError } from "../../formats/base/error.ts";
+import { type ByteReader, collect, reading } from "../../formats/base/reader.ts";
+import { checkSlotCount } from "../../formats/pqseal/header.ts";
+import type { AnyPublicKey } from "../keys/key.ts";
+import { checkUsable, nearExpiry } from "../keys/trust.ts";
+import type { EncryptOptions } from "../schemes/options.ts";
+import type { Encryption } from "../schemes/scheme.ts";
+import {
+  armorLabel,
+  type Feature,
+  formatNamed,
+  type FormatRow,
+  schemeOf,
+} from "../schemes/table.ts";
+import { newPassphrase } from "../slots/passphrase.ts";
+import { sealChunks } from "../stream/chunks.ts";
+import { type Hold, holdInMemory } from "../stream/hold.ts";
+import { streamEnds } from "../stream/web.ts";
+import { asKnown } from "./known.ts";
+import { checkSigningOptions } from "./misplaced_options.ts";
+
+const LACKS: Record<Feature, string> = {
+  wrapper: "can be encrypted only to keys of that format",
+  passphrase: "cannot be encrypted to a passphrase",
+  signer: "cannot hold a signature; sign the file separately, with `pqseal sign`",
+  comment: "cannot hold a comment",
+  cipher: "have no choice of cipher",
+  chunkSize: "have no choice of chunk size",
+};
+
+/**
+ * Encrypts bytes, a `Blob`, or a string as UTF-8.
+ *
+ * ```ts
+ * import { encrypt, MasterKey } from "@pqseal/pqseal";
+ *
+ * const reader = await MasterKey.generate();
+ * const sealed = await encrypt("hello", { to: [reader.publicKey] });
+ * console.log(sealed.length);
+ * ```
+ */
+export function encrypt(
+  data: Uint8Array | string | Blob,
+  options: EncryptOptions,
+): Promise<Uint8Array> {
+  return reading(data, (input) => collect(encrypted(input, options, holdInMemory(Infinity))));
+}
+
+/**
+ * Encrypts a stream, in constant memory. Bad options, like any other failure, error the stream.
+ *
+ * ```ts
+ * import { EncryptStream, MasterKey } from "@pqseal/pqseal";
+ *
+ * const reader = await MasterKey.generate();
+ * const sealed = new Blob(["hello"]).stream()
+ *   .pipeThrough(new EncryptStream({ to: [reader.publicKey], armor: true }));
+ * console.log((await new Response(sealed).text()).split("\n")[0]);
+ * ```
+ */
+export class EncryptStream implements TransformStream<Uint8Array, Uint8Array> {
+  /** The encrypted file. */
+  readonly readable: ReadableStream<Uint8Array>;
+  /** Takes the plaintext, in writes of any size. */
+  readonly writable: WritableStream<Uint8Array>;
+
+  /** Nothing happens until `readable` is read. */
+  constructor(options: EncryptOptions) {
+    const ends = streamEnds((input) => encrypted(input, options, holdInMemory(options.holdLimit)));
+    this.readable = ends.readable;
+    this.writable = ends.writable;
+  }
+}
+
+async function* encrypted(
+  input: ByteReader,
+  options: EncryptOptions,
+  hold: Hold,
+): AsyncGenerator<Uint8Array> {
+  yield* encryptedBytes(input, await startEncryption(input, options, hold));
+}
+
+/** Checks the options and makes the header. */
+export async function startEncryption(
+  input: ByteReader,
+  options: EncryptOptions,
+  hold: Hold,
+): Promise<Encryption> {
+  const row = checkSettings(options);
+  const keys = [...keysAmong(options.to), ...options.signer ? [options.signer.publicKey] : []];
+  for (const key of options.known ? await asKnown(keys, options.known) : keys) {
+    checkUsable(key);
+    const warning = nearExpiry(key);
+    if (warning) options.onWarning?.(warning);
+  }
+  const to = options.to?.length
+    ? [
+      ...new Map(options.to.map((key) => ["fingerprint" in key ? key.fingerprint : key, key]))
+        .values(),
+    ]
+    : undefined;
+  checkSlotCount(to?.length ?? 1);
+  const encryption = await (await schemeOf(row)).seal(input, { ...options, to }, hold);
+  if (!options.armor) return encryption;
+  return { file: encodeStream(messageLabel(row), encryptedBytes(input, encryption)) };
+}
+
+/** All the bytes of the file, in order. */
+export async function* encryptedBytes(
+  input: ByteReader,
+  encryption: Encryption,
+): AsyncGenerator<Uint8Array> {
+  if (encryption.file) return yield* encryption.file;
+  // If the input is itself being decrypted, a failure to open it comes before any output.
+  await input.front();
+  yield encryption.header;
+  yield* sealChunks(input, encryption.plan);
+}
+
+/** Refuses what cannot work, and gives the format that will be written. */
+export function checkOptions(options: EncryptOptions): FormatRow {
+  const row = checkSettings(options);
+  keysAmong(options.to).forEach(checkUsable);
+  return row;
+}
+
+/** Leaves out expiry and revocation, on which `known` may have newer word than the keys. */
+function checkSettings(options: EncryptOptions): FormatRow {
+  checkSigningOptions(options);
+  const { to = [], passphrase } = options;
+  if ((to.length > 0) === (passphrase !== undefined)) {
+    throw new PqsealError("no-key", "give either recipients or a passphrase to encrypt to");
+  }
+  if (passphrase !== undefined) newPassphrase(passphrase);
+  const keys = keysAmong(to), formats = [...new Set(keys.map((key) => key.format))];
+  if (formats.length > 1 && !options.format) {
+    throw new PqsealError(
+      "unsupported",
+      `the recipients have keys of different formats (${formats.join(", ")}); ` +
+        "name a format that all of them can read, or encrypt once for each",
+      { reason: "mixed-formats" },
+    );
+  }
+  const row = formatNamed(options.format ?? formats[0] ?? "pqseal");
+  for (const feature of Object.keys(LACKS) as Feature[]) {
+    const isAsked = feature === "wrapper"
+      ? keys.length < to.length
+      : options[feature] !== undefined;
+    if (isAsked) checkFeature(row, feature);
+  }
+  if (options.armor) messageLabel(row);
+  return row;
+}
+
+/** The readers that are public keys. The others are the caller's own wrappers. */
+function keysAmong(to: EncryptOptions["to"] = []): AnyPublicKey[] {
+  return to.filter((reader): reader is AnyPublicKey => {
+    const { fingerprint, wrap } = Object(reader);
+    if (typeof fingerprint === "string") return true;
+    if (typeof wrap === "function") return false;
+    throw new TypeError("`to` must hold public keys or wrappers");
+  });
+}
+
+export function checkFeature(row: FormatRow, feature: Feature): void {
+  if (row.features.includes(feature)) return;
+  throw new PqsealError("unsupported", `${row.name} files ${LACKS[feature]}`);
+}
+
+function messageLabel(row: FormatRow): string {
+  const label = armorLabel(row);
+  if (label) return label;
+  throw new PqsealError("unsupported", `${row.name} files have no armored form`);
+}
