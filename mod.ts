@@ -4,13 +4,14 @@
  * Deno, Node and browsers.
  *
  * ```ts
+ * import assert from "node:assert/strict";
  * import { DecryptStream, EncryptStream, MasterKey } from "@pqseal/pqseal";
  *
  * const sender = await MasterKey.generate(), reader = await MasterKey.generate();
  * const plain = new Blob(["hello"]).stream()
  *   .pipeThrough(new EncryptStream({ to: [reader.publicKey], signer: sender }))
  *   .pipeThrough(new DecryptStream({ keys: [reader], from: [sender.publicKey] }));
- * console.log(await new Response(plain).text());
+ * assert.equal(await new Response(plain).text(), "hello");
  * ```
  *
  * @module

@@ -3,6 +3,7 @@
  * makes identities, and shows a `standard` pqseal key as the age key that it also is.
  *
  * ```ts
+ * import assert from "node:assert/strict";
  * import { decrypt, encrypt, MasterKey, parsePublicKeys } from "@pqseal/pqseal";
  * import { toAgeRecipient } from "@pqseal/pqseal/age";
  *
@@ -10,7 +11,7 @@
  * const line = toAgeRecipient(key.publicKey).export(); // age1pq1...
  * const sealed = await encrypt(Uint8Array.of(1, 2, 3), { to: await parsePublicKeys(line) });
  * const { format, data } = await decrypt(sealed, { keys: [key] });
- * console.log(format, data);
+ * assert.deepEqual([format, data], ["age", Uint8Array.of(1, 2, 3)]);
  * ```
  *
  * @module

@@ -3,11 +3,12 @@
  * encodings and line ends, re-wrapping, indentation, quoting, and other text around the block.
  *
  * ```ts
+ * import assert from "node:assert/strict";
  * import { armor, dearmor } from "@pqseal/pqseal/armor";
  *
  * const text = armor("NOTE", Uint8Array.of(1, 2, 3));
  * const { label, bytes } = dearmor(`Here it is:\n\n${text}`);
- * console.log(label, bytes);
+ * assert.deepEqual([label, bytes], ["NOTE", Uint8Array.of(1, 2, 3)]);
  * ```
  *
  * @module

@@ -4,6 +4,7 @@
  * accidents. For an encrypted one, call `encrypt` with `format: "pqc"`.
  *
  * ```ts
+ * import assert from "node:assert/strict";
  * import { findAlgorithm, FLAGS, pack, unpack } from "@pqseal/pqseal/pqc";
  *
  * const file = await pack(Uint8Array.of(1, 2, 3), {
@@ -12,7 +13,8 @@
  *   metadata: { encryption: { iv: new Uint8Array(12), tag: new Uint8Array(16) } },
  * });
  * const { encoding, algorithm, payload } = await unpack(file);
- * console.log(encoding, findAlgorithm(algorithm, encoding)?.displayName, payload);
+ * assert.equal(findAlgorithm(algorithm, encoding)?.displayName, "ML-KEM-768");
+ * assert.deepEqual(payload, Uint8Array.of(1, 2, 3));
  * ```
  *
  * @module

@@ -4,13 +4,14 @@
  * decrypts, signs and verifies with them.
  *
  * ```ts
+ * import assert from "node:assert/strict";
  * import { decrypt, encrypt, parsePublicKeys } from "@pqseal/pqseal";
  * import { encodeKey, generateKey } from "@pqseal/pqseal/qcrypto";
  *
  * const key = await generateKey("Kyber768");
  * const file = await encodeKey(key.publicKey, { form: "base64" });
  * const sealed = await encrypt(Uint8Array.of(1, 2, 3), { to: await parsePublicKeys(file) });
- * console.log(await decrypt(sealed, { keys: [key] }));
+ * assert.deepEqual((await decrypt(sealed, { keys: [key] })).data, Uint8Array.of(1, 2, 3));
  * ```
  *
  * @module

@@ -4,6 +4,7 @@
  * system are thrown as Deno's own errors, such as `Deno.errors.AlreadyExists`.
  *
  * ```ts
+ * import assert from "node:assert/strict";
  * import { MasterKey, RangeReader } from "@pqseal/pqseal";
  * import { decryptFile, encryptFile, randomAccess } from "@pqseal/pqseal/fs";
  *
@@ -15,7 +16,7 @@
  *
  * const file = await Deno.open(`${folder}/notes.pqs`);
  * const reader = await RangeReader.open(randomAccess(file), { keys: [key] });
- * console.log(new TextDecoder().decode(await reader.read(7)));
+ * assert.equal(new TextDecoder().decode(await reader.read(7)), "world");
  * file.close();
  * await Deno.remove(folder, { recursive: true });
  * ```

@@ -3,6 +3,7 @@
  * to read the environment if no folder is named.
  *
  * ```ts
+ * import assert from "node:assert/strict";
  * import { decrypt, encrypt, MasterKey } from "@pqseal/pqseal";
  * import { Keyring } from "@pqseal/pqseal/keyring";
  *
@@ -13,7 +14,7 @@
  * const to = [await keyring.publicKey("work")];
  * const sealed = await encrypt(Uint8Array.of(1), { to, signer: key });
  * const { signer } = await decrypt(sealed, { keys: [key], known: keyring });
- * console.log(signer?.fingerprint);
+ * assert.equal(signer?.fingerprint, key.publicKey.fingerprint);
  * await Deno.remove(keyring.path, { recursive: true });
  * ```
  *

@@ -12,10 +12,14 @@ type Key = AnySecretKey | LockedKey | Unwrapper;
 export interface Search {
   readonly format: Format;
   readonly slots: readonly Slot[];
-  /** Whether a slot names this key, or could be for it. It is absent if no slot is for any key. */
+  /**
+   * Whether a slot names this key, or could be for it. A locked key is unlocked only then. It is
+   * absent if no slot is of a kind that our keys open.
+   */
   fit?(key: AnyPublicKey): "named" | "possible" | undefined;
   /** Is tried after the keys. */
   readonly passphrase?: Unwrapper;
+  onTry?(key: Partial<AnySecretKey>): void;
   /** For a format whose slot cannot tell a wrong key, whether this file key is the right one. */
   accepts?(fileKey: Uint8Array): Promise<boolean>;
 }
@@ -28,7 +32,8 @@ export async function findFileKey(
   const { format, slots, fit, passphrase, accepts } = search;
   const mayFit = (key: Key): boolean => {
     const { publicKey } = key as Partial<AnySecretKey>;
-    return publicKey ? fit?.(publicKey) !== undefined : "unwrap" in key || fit !== undefined;
+    // An unwrapper is always asked, since only it knows which types of slot it takes.
+    return "unwrap" in key || (fit !== undefined && (!publicKey || fit(publicKey) !== undefined));
   };
   // Unlocking asks for a passphrase, so it comes last, and first for a key that a slot names.
   const rank = (key: Key): number =>
@@ -45,7 +50,8 @@ export async function findFileKey(
       ? await Promise.resolve(key.unlock()).catch(keepGoing) ?? []
       : [key];
     for (const one of unlocked) {
-      if (!("unwrap" in one) || !mayFit(one)) continue;
+      if (!("unwrap" in one)) continue;
+      search.onTry?.(one as Partial<AnySecretKey>);
       const attempt = one.unwrap(slots, format, { signal, onSlotProgress });
       const fileKey = await Promise.resolve(attempt).catch(keepGoing);
       // The copy is ours to wipe. The original may be something that the caller's code keeps.

@@ -44,12 +44,13 @@ let reveal: (key: MasterKey) => Seed;
  * One secret seed, from which the keys for decrypting and for signing all come.
  *
  * ```ts
+ * import assert from "node:assert/strict";
  * import { MasterKey } from "@pqseal/pqseal";
  *
  * const key = await MasterKey.generate();
  * const file = await key.export({ passphrase: "tall gates hum" });
  * const again = await MasterKey.parse(file, { passphrase: "tall gates hum" });
- * console.log(again.publicKey.fingerprint);
+ * assert.equal(again.publicKey.fingerprint, key.publicKey.fingerprint);
  * ```
  */
 export class MasterKey implements AnySecretKey, Unwrapper {

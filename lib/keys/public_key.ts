@@ -33,12 +33,13 @@ let stateOf: (key: PublicKey) => State;
  * The public half of a master key, with the certificates that it has made for itself.
  *
  * ```ts
+ * import assert from "node:assert/strict";
  * import { MasterKey, PublicKey } from "@pqseal/pqseal";
  *
  * const master = await MasterKey.generate();
  * const certificate = await master.certify({ name: "Alice" });
  * const key = await PublicKey.parse(master.publicKey.export() + certificate);
- * console.log(key.fingerprint, key.validation?.name);
+ * assert.equal(key.validation?.name, "Alice");
  * ```
  */
 export class PublicKey implements AnyPublicKey, Wrapper {

@@ -14,12 +14,14 @@ import { checkTrustOptions } from "./misplaced_options.ts";
  * Decrypts a file of any format, binary or armored.
  *
  * ```ts
+ * import assert from "node:assert/strict";
  * import { decrypt, encrypt, MasterKey } from "@pqseal/pqseal";
  *
  * const sender = await MasterKey.generate(), reader = await MasterKey.generate();
  * const sealed = await encrypt(Uint8Array.of(1, 2, 3), { to: [reader.publicKey], signer: sender });
  * const { data, signer } = await decrypt(sealed, { keys: [reader], from: [sender.publicKey] });
- * console.log(data, signer?.fingerprint);
+ * assert.deepEqual(data, Uint8Array.of(1, 2, 3));
+ * assert.equal(signer?.fingerprint, sender.publicKey.fingerprint);
  * ```
  */
 export async function decrypt(
@@ -35,6 +37,7 @@ export async function decrypt(
  * but the plaintext is whole only if the stream ends without an error.
  *
  * ```ts
+ * import assert from "node:assert/strict";
  * import { DecryptStream, EncryptStream, MasterKey } from "@pqseal/pqseal";
  *
  * const key = await MasterKey.generate();
@@ -42,7 +45,8 @@ export async function decrypt(
  * const plain = new Blob(["hello"]).stream()
  *   .pipeThrough(new EncryptStream({ to: [key.publicKey], comment: "a greeting" }))
  *   .pipeThrough(opener);
- * console.log(await new Response(plain).text(), (await opener.result).comment);
+ * assert.equal(await new Response(plain).text(), "hello");
+ * assert.equal((await opener.result).comment, "a greeting");
  * ```
  */
 export class DecryptStream implements TransformStream<Uint8Array, Uint8Array> {

@@ -33,11 +33,12 @@ const LACKS: Record<Feature, string> = {
  * Encrypts bytes, a `Blob`, or a string as UTF-8.
  *
  * ```ts
+ * import assert from "node:assert/strict";
  * import { encrypt, MasterKey } from "@pqseal/pqseal";
  *
  * const reader = await MasterKey.generate();
  * const sealed = await encrypt("hello", { to: [reader.publicKey] });
- * console.log(sealed.length);
+ * assert.equal(new TextDecoder().decode(sealed.subarray(0, 7)), "PQSEALE");
  * ```
  */
 export function encrypt(
@@ -51,12 +52,13 @@ export function encrypt(
  * Encrypts a stream, in constant memory. Bad options, like any other failure, error the stream.
  *
  * ```ts
+ * import assert from "node:assert/strict";
  * import { EncryptStream, MasterKey } from "@pqseal/pqseal";
  *
  * const reader = await MasterKey.generate();
  * const sealed = new Blob(["hello"]).stream()
  *   .pipeThrough(new EncryptStream({ to: [reader.publicKey], armor: true }));
- * console.log((await new Response(sealed).text()).split("\n")[0]);
+ * assert.match(await new Response(sealed).text(), /^-----BEGIN PQSEAL MESSAGE-----/);
  * ```
  */
 export class EncryptStream implements TransformStream<Uint8Array, Uint8Array> {

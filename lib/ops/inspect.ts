@@ -30,12 +30,14 @@ const EXPECTED = "an encrypted file, key, signature or certificate";
  * public key's certificates.
  *
  * ```ts
+ * import assert from "node:assert/strict";
  * import { encrypt, inspect, MasterKey } from "@pqseal/pqseal";
  *
  * const { publicKey } = await MasterKey.generate();
  * const sealed = await encrypt(new Uint8Array(100), { to: [publicKey] });
  * const { format, plaintextSize, readers } = await inspect(sealed, { known: [publicKey] });
- * console.log(format, plaintextSize, readers);
+ * assert.deepEqual([format, plaintextSize], ["pqseal", 100]);
+ * assert.equal(readers?.[0].fingerprint, publicKey.fingerprint);
  * ```
  */
 export function inspect(file: Data, options: InspectOptions = {}): Promise<Report> {

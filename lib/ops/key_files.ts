@@ -16,11 +16,12 @@ import { byLabel, type FoundItem, isMessage, itemsIn, SAMPLE, sniff, wrongKind }
  * begin with # are comments, and a line that looks like a key and cannot be used is refused.
  *
  * ```ts
+ * import assert from "node:assert/strict";
  * import { MasterKey, parsePublicKeys } from "@pqseal/pqseal";
  *
  * const file = (await MasterKey.generate()).publicKey.export();
  * const [key] = await parsePublicKeys(file);
- * console.log(key.format, key.fingerprint);
+ * assert.equal(key.export(), file);
  * ```
  */
 export async function parsePublicKeys(file: string | Uint8Array): Promise<AnyPublicKey[]> {
@@ -82,11 +83,12 @@ async function linesBeside(keys: readonly AnyPublicKey[], file: Uint8Array): Pro
  * Reads every secret key in a file of any format.
  *
  * ```ts
+ * import assert from "node:assert/strict";
  * import { MasterKey, parseSecretKeys } from "@pqseal/pqseal";
  *
  * const file = await (await MasterKey.generate()).export();
  * const [key] = await parseSecretKeys(file);
- * console.log(key.publicKey.fingerprint);
+ * assert.equal(await key.export(), file);
  * ```
  */
 export async function parseSecretKeys(

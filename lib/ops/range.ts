@@ -26,12 +26,14 @@ const HEADER_READ = 256;
  * elsewhere in the file goes unseen.
  *
  * ```ts
+ * import assert from "node:assert/strict";
  * import { encrypt, MasterKey, RangeReader } from "@pqseal/pqseal";
  *
  * const key = await MasterKey.generate();
  * const sealed = await encrypt(new Uint8Array(1_000_000), { to: [key.publicKey] });
  * const reader = await RangeReader.open(new Blob([sealed.slice()]), { keys: [key] });
- * console.log(reader.size, await reader.read(500_000, 500_004));
+ * assert.equal(reader.size, 1_000_000);
+ * assert.deepEqual(await reader.read(500_000, 500_004), new Uint8Array(4));
  * ```
  */
 export class RangeReader {

@@ -20,11 +20,12 @@ export interface VerifyOptions extends TrustOptions {
  * Magic bytes, a stream, a `Blob`, or a string as UTF-8, and gives the signature.
  *
  * ```ts
+ * import assert from "node:assert/strict";
  * import { MasterKey, sign } from "@pqseal/pqseal";
  *
  * const signer = await MasterKey.generate();
  * const signature = await sign(new Blob(["release 1.0"]).stream(), { signer, armor: true });
- * console.log(new TextDecoder().decode(signature).split("\n")[0]);
+ * assert.match(new TextDecoder().decode(signature), /^-----BEGIN PQSEAL SIGNATURE-----/);
  * ```
  */
 export function sign(data: Data | string | Blob, options: SignOptions): Promise<Uint8Array> {
@@ -44,13 +45,14 @@ export function sign(data: Data | string | Blob, options: SignOptions): Promise<
  * was made by a key in `from` or, without `from`, in `known`.
  *
  * ```ts
+ * import assert from "node:assert/strict";
  * import { MasterKey, sign, verify } from "@pqseal/pqseal";
  *
  * const signer = await MasterKey.generate();
  * const data = new TextEncoder().encode("release 1.0");
  * const signature = await sign(data, { signer, comment: "stable" });
  * const { comment } = await verify(signature, { data, from: [signer.publicKey] });
- * console.log(comment);
+ * assert.equal(comment, "stable");
  * ```
  */
 export function verify(signature: Data | string | Blob, options: VerifyOptions): Promise<Verified> {

@@ -6,6 +6,7 @@ import { CLAIMED } from "../../lib/fs/threads/batches.ts";
 globalThis.Worker = class extends Worker {
   postMessage(message) {
     super.postMessage(message);
+    if (!message.job) return;
     const claimed = () => Atomics.wait(message.job.counters, CLAIMED, 0, 20) === "not-equal";
     for (let turn = 0; turn < 3000; turn++) {
       if (claimed()) return console.error("a worker took part");

@@ -64,20 +64,19 @@ export async function openFile(
   const { kemCiphertext, nonce } = await readHeader(input);
   if (input.size !== undefined) checkLength(input.size - input.position - TAG_SIZE);
   await possibleSigners(undefined, options);
-  const tried = new Set<string>();
+  let tried = 0;
   const key = await findFileKey({
     format: "qcrypto",
     slots: [{ type: KYBER.name, ciphertext: kemCiphertext }],
-    fit: (key) => isKyber(key) ? (tried.add(key.fingerprint), "possible") : undefined,
+    fit: (key) => isKyber(key) ? "possible" : undefined,
+    onTry: ({ publicKey }) => tried += Number(publicKey !== undefined && isKyber(publicKey)),
   }, options);
   if (key) return openGcm(input, { key, nonce, bufferSize: DEFAULT_BUFFER_SIZE, hold });
   throw new PqsealError(
     "no-key",
-    tried.size === 0
+    tried === 0
       ? `it is for a qcrypto ${KYBER.name} key, and there is none to try`
-      : `it was encrypted for another key than ${
-        tried.size === 1 ? "the one" : `the ${tried.size}`
-      } ` +
+      : `it was encrypted for another key than ${tried === 1 ? "the one" : `the ${tried}`} ` +
         "tried, or the encapsulated key in its header is damaged",
   );
 }

@@ -36,10 +36,11 @@ const contents = new WeakMap<object, { algorithm: KeyAlgorithm; bytes: Uint8Arra
  * from `SPHINCS+-SHA2-128f-simple` to `SPHINCS+-SHAKE-256s-simple`.
  *
  * ```ts
+ * import assert from "node:assert/strict";
  * import { generateKey } from "@pqseal/pqseal/qcrypto";
  *
  * const { publicKey } = await generateKey("Dilithium3");
- * console.log(publicKey.suite, publicKey.fingerprint);
+ * assert.equal(publicKey.suite, "Dilithium3");
  * ```
  */
 export async function generateKey(algorithm: string = KYBER.name): Promise<AnySecretKey> {
@@ -54,12 +55,14 @@ export async function generateKey(algorithm: string = KYBER.name): Promise<AnySe
  * The bytes of a file for one of qcrypto's keys, public or secret.
  *
  * ```ts
+ * import assert from "node:assert/strict";
  * import { encodeKey, generateKey } from "@pqseal/pqseal/qcrypto";
  *
  * const key = await generateKey();
  * const publicFile = await encodeKey(key.publicKey);
  * const secretFile = await encodeKey(key, { form: "armored", passphrase: "a long passphrase" });
- * console.log(publicFile.length, secretFile.length);
+ * assert.equal(publicFile.length, 1184);
+ * assert.match(new TextDecoder().decode(secretFile), /BEGIN QCRYPTO ENCRYPTED PRIVATE KEY/);
  * ```
  */
 export async function encodeKey(

@@ -22,12 +22,14 @@ export interface StreamOptions {
  * `node:crypto`; a browser holds all the data, up to `holdLimit`.
  *
  * ```ts
+ * import assert from "node:assert/strict";
+ * import { inspect } from "@pqseal/pqseal";
  * import { encryptStream, generateKey } from "@pqseal/pqseal/qcrypto";
  *
  * const { publicKey } = await generateKey();
  * const sealed = new Blob(["hello"]).stream()
  *   .pipeThrough(encryptStream(publicKey, { bufferSize: 4096 }));
- * console.log((await new Response(sealed).arrayBuffer()).byteLength);
+ * assert.equal((await inspect(sealed)).plaintextSize, 5);
  * ```
  */
 export function encryptStream(
