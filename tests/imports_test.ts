@@ -62,6 +62,8 @@ const PORTABLE = ["mod.ts", ...SOURCE.filter((path) => path.startsWith("lib/entr
 const MAIN_PATH = reached([
   "mod.ts",
   "cli.ts",
+  "lib/cli/context.ts",
+  "lib/cli/permissions.ts",
   "lib/fs/threads/worker.ts",
   ...["encrypt", "decrypt", "sign", "verify"].map((name) => `lib/cli/commands/${name}.ts`),
 ], "at once");
@@ -108,6 +110,29 @@ Deno.test("everyday commands load neither other formats' schemes nor Node's modu
   const late =
     /^(node:|lib\/schemes\/(age|sare|qcrypto|pqc)[./]|lib\/keys\/sare_family|lib\/crypto\/legacy)/;
   assert.deepEqual(MAIN_PATH.filter((path) => late.test(path)), []);
+});
+
+Deno.test("--version and --help load no keys, schemes, cipher, detection or keyring", () => {
+  const paths = reached(["cli.ts", "lib/cli/ui/help.ts"], "at once");
+  assert.ok(paths.includes("lib/cli/dispatch.ts"));
+  const allowed =
+    /^(cli\.ts|formats\/base\/|lib\/fs\/(paths|errno)\.ts|lib\/cli\/(?!keys\/|compat\/|context))/;
+  assert.deepEqual(paths.filter((path) => !allowed.test(path)), []);
+});
+
+Deno.test("a command loads no other command, and one without keys loads no key code", () => {
+  const loadedBy = (name) =>
+    reached(["cli.ts", "lib/cli/context.ts", `lib/cli/commands/${name}.ts`], "at once");
+  for (const name of ["encrypt", "decrypt", "convert", "sign", "verify", "inspect", "armor"]) {
+    assert.deepEqual(
+      loadedBy(name).filter((path) => /^lib\/cli\/(commands\/(?!mod)|compat)/.test(path)),
+      [`lib/cli/commands/${name}.ts`],
+    );
+  }
+  for (const name of ["armor", "completions"]) {
+    const keyCode = /^(lib\/(keys|keyring|slots)\/|npm:\/?@noble\/(curves|post-quantum))/;
+    assert.deepEqual(loadedBy(name).filter((path) => keyCode.test(path)), []);
+  }
 });
 
 Deno.test("the main path has one copy of each noble package", () => {

@@ -1,89 +1,44 @@
-import { quote } from "../../formats/base/text.ts";
-import { Args, parseOwnFlags, suggestion } from "./args/args.ts";
+// The entry point. Signal handlers, permissions and the real streams are set up here and only here.
+
 import { markUndecodable } from "./args/encoding.ts";
-import { print } from "./files/io.ts";
-import { noteStandardOutput } from "./files/streams.ts";
-import { dropPermissions } from "./permissions.ts";
+import { runCommandLine } from "./dispatch.ts";
+import { standardStreams } from "./files/streams.ts";
 import { listenForSignals } from "./signals.ts";
-import { type Command, COMMANDS, flagsOf } from "./table.ts";
-import { UsageError } from "./ui/failure.ts";
-import { beQuiet, complain, writeError } from "./ui/messages.ts";
-import { openScreen } from "./ui/terminal.ts";
+import { messagesTo } from "./ui/messages.ts";
+import { openTerminal } from "./ui/terminal.ts";
 
-/** A test holds this equal to the version in deno.json. */
-const VERSION = "0.1.0";
+/** These print a fixed text and read nothing, so they need no more set-up. */
+const PRINTS_ONLY = /^(--version|-V|--help|-h)$/;
 
-/** Runs a command line, and gives its exit status. */
+/** Runs a command line in this process, and gives its exit status. */
 export async function main(typed: readonly string[]): Promise<number> {
+  const [permissions, home, outputs] = PRINTS_ONLY.test(typed.join(" ")) ? [] : await Promise.all([
+    import("./permissions.ts"),
+    import("../keyring/home.ts"),
+    import("../fs/output.ts"),
+  ]);
+  const messages = messagesTo(Deno.stderr, !Deno.noColor && Deno.stderr.isTerminal());
   // These four look into /proc or /dev, which Deno closes once any permission is given up.
-  listenForSignals();
-  noteStandardOutput();
-  openScreen();
+  const suspendSignalHandlers = listenForSignals(interrupt);
+  const streams = standardStreams();
+  const { restoreEcho, ...prompts } = openTerminal(messages, interrupt);
   const words = markUndecodable(typed);
-  dropPermissions(words);
-  try {
-    return await runCommand(words) ?? 0;
-  } catch (error) {
-    // Whoever closed the pipe has what they wanted, but the work is not complete.
-    if (error instanceof Deno.errors.BrokenPipe) return 1;
-    complain(error);
-    if (!(error instanceof UsageError)) return 1;
-    const name = commandIn(words)?.name;
-    writeError(`See \`pqseal ${name ? `${name} ` : ""}--help\`.\n`);
-    return 2;
-  } finally {
-    writeError("");
+  permissions?.dropPermissions(words);
+
+  /** No `finally` block runs on exit, so temporary files and the terminal are put right here. */
+  function interrupt(): never {
+    outputs?.discardUnfinished();
+    restoreEcho();
+    messages.writeError("");
+    Deno.exit(130);
   }
-}
 
-/** Runs one of our command lines, and lets its errors through. */
-export async function runCommand(words: readonly string[]): Promise<number | void> {
-  if (words[0] === "--quiet" || words[0] === "-q") {
-    return beQuiet(), await runCommand(words.slice(1));
-  }
-  if (words[0] === "--version" || words[0] === "-V") return await print([`pqseal ${VERSION}`]);
-  if (words[0] === "help") return await runCommand([...words.slice(1), "--help"]);
-  const command = commandIn(words);
-  if (!command) return await withoutCommand(words);
-
-  const rest = words.slice(command.name.split(" ").length);
-  const args = command.flags ? parseOwnFlags(rest, flagsOf(command)) : new Args(rest);
-  if (args.has("help")) return await print((await import("./ui/help.ts")).helpFor(command));
-  if (args.has("quiet")) beQuiet();
-  checkOperands(command, args.operands);
-  return await (await command.load())(args);
-}
-
-function commandIn(words: readonly string[]): Command | undefined {
-  return COMMANDS.find(({ name }) => name.split(" ").every((word, i) => word === words[i]));
-}
-
-async function withoutCommand(words: readonly string[]): Promise<number> {
-  const group = COMMANDS.some(({ name }) => name.startsWith(`${words[0]} `)) ? words[0] : undefined;
-  const word = words.at(group ? 1 : 0);
-  if (word === undefined || word === "--help" || word === "-h") {
-    const lines = (await import("./ui/help.ts")).overview(group);
-    if (word) return await print(lines), 0;
-    writeError(`${lines.join("\n")}\n`);
-    return 2;
-  }
-  const meant = (await import("./args/habits.ts")).translateHabit(words);
-  if (meant) throw new UsageError(`a command comes first; try: ${meant}`);
-  const names = COMMANDS.map(({ name }) => name);
-  const typed = group ? `${group} ${word}` : word;
-  const hint = suggestion(typed, [...names.map((name) => name.split(" ")[0]), ...names]) ||
-    suggestion(`key ${word}`, names);
-  throw new UsageError(`there is no command ${quote(typed)}${hint}`);
-}
-
-function checkOperands({ name, operands: usage = "" }: Command, given: readonly string[]): void {
-  if (given.length === 0 && /^\w/.test(usage)) throw new UsageError(`${name} needs ${usage}`);
-  if (usage.includes("FILE") && given.includes("")) throw new UsageError("a file's name is empty");
-  const most = usage.includes("...") ? Infinity : usage ? 1 : 0;
-  // The extra words are not repeated: they may be those of a paper backup.
-  if (given.length > most) {
-    throw new UsageError(
-      `${name} takes ${most ? "one argument" : "no argument"}, and got ${given.length}`,
-    );
-  }
+  return await runCommandLine(words, {
+    ...streams,
+    ...messages,
+    ...prompts,
+    env: (name) => Deno.env.get(name),
+    keyringFolder: () => home?.defaultHome(),
+    suspendSignalHandlers,
+  });
 }

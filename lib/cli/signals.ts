@@ -1,6 +1,6 @@
 // Cleans up before a signal ends the process, since no `finally` runs then.
 
-import { interrupt } from "./ui/terminal.ts";
+import type { Host } from "./host.ts";
 
 const { os, arch } = Deno.build;
 
@@ -23,10 +23,12 @@ const ENDING: Partial<Record<Deno.Signal, number>> = {
   ...arch === "x86_64" && { SIGTRAP: 5 },
 };
 
-let heard: readonly Deno.Signal[] = [];
-
-/** It comes before permissions are given up, since finding the ignored signals takes them all. */
-export function listenForSignals(): void {
+/**
+ * Installs the handlers, and gives a function that suspends them. Call it before permissions are
+ * given up, since finding the ignored signals takes all of them.
+ */
+export function listenForSignals(handler: () => void): Host["suspendSignalHandlers"] {
+  let heard: readonly Deno.Signal[];
   if (os === "windows") heard = ["SIGINT", "SIGBREAK"];
   else {
     const ignored = ignoredSignals();
@@ -38,29 +40,25 @@ export function listenForSignals(): void {
     // Past a file size limit, the write then fails instead of the process dying.
     Deno.addSignalListener("SIGXFSZ", () => {});
   }
+  const listen = (): void => heard.forEach((signal) => Deno.addSignalListener(signal, handler));
   listen();
+  return () => {
+    for (const signal of heard) Deno.removeSignalListener(signal, handler);
+    return { [Symbol.dispose]: listen };
+  };
 }
 
-/**
- * Until it is disposed of, a signal ends the process at once, as it does by default. This is for a
- * long computation, during which no handler could run. There must be nothing to clean up meanwhile.
- */
-export function defaultSignals(): Disposable {
-  for (const signal of heard) Deno.removeSignalListener(signal, interrupt);
-  return { [Symbol.dispose]: listen };
-}
-
-/** Runs `work` under {@link defaultSignals} if the key is one whose use takes seconds. */
-export async function ifSlowKey<T>(algorithm: string, work: () => Promise<T>): Promise<T> {
-  if (!/^(sphincs|falcon)/i.test(algorithm)) return await work();
-  // A signal that has already come would be lost with its handler.
+/** These keys compute for seconds, during which no handler can run and Ctrl-C would do nothing. */
+export async function ifSlowKey<T>(
+  host: Host,
+  algorithm: string,
+  compute: () => Promise<T>,
+): Promise<T> {
+  if (!/^(sphincs|falcon)/i.test(algorithm)) return await compute();
+  // Yield first: a signal that is already queued would be lost when its handler is removed.
   await new Promise((resolve) => setTimeout(resolve));
-  using _ = defaultSignals();
-  return await work();
-}
-
-function listen(): void {
-  for (const signal of heard) Deno.addSignalListener(signal, interrupt);
+  using _ = host.suspendSignalHandlers();
+  return await compute();
 }
 
 /** The signals that we were started with ignored, as by `nohup`: bit 0 for signal 1, and so on. */

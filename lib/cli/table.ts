@@ -1,26 +1,21 @@
 // The one table of commands. Parsing, help and completions all come from it.
 
-import type { Args } from "./args/args.ts";
 import type { FlagName } from "./args/flags.ts";
 
-/** A command's work. It gives the exit status, or nothing for success. */
-export type Run = (args: Args) => Promise<number | void> | number | void;
-
 export interface Command {
-  readonly name: string;
+  readonly name: CommandName;
   /** As in the usage line. Brackets mean optional and dots mean any number; parsing goes by both. */
   readonly operands?: string;
   readonly summary: string;
   /** Absent if the command has another tool's syntax, and gets all its arguments as operands. */
   readonly flags?: readonly FlagName[];
   readonly examples: readonly string[];
-  load(): Promise<Run>;
 }
 
 const OUTPUT = ["output", "force"] as const;
 const UNLOCK = ["passphrase-file", "max-work-factor"] as const;
 const MANY = [...OUTPUT, "stdout", "out-dir", "recursive"] as const;
-const SEAL = [
+const ENCRYPT = [
   "recipient",
   "recipients-file",
   "passphrase",
@@ -36,24 +31,17 @@ const SEAL = [
 ] as const;
 const OWNER = ["name", "email", "expires"] as const;
 
-const key = () => import("./commands/key.ts");
-const keyCreate = () => import("./commands/key_create.ts");
-const keyExport = () => import("./commands/key_export.ts");
-const recipient = () => import("./commands/recipient.ts");
-const revocation = () => import("./commands/revocation.ts");
-
-export const COMMANDS: readonly Command[] = [
+const commands = [
   {
     name: "encrypt",
     operands: "[FILE...]",
     summary: "Encrypt files, to the default key unless others or a passphrase are given",
-    flags: [...SEAL, ...MANY, "jobs", ...UNLOCK],
+    flags: [...ENCRYPT, ...MANY, "jobs", ...UNLOCK],
     examples: [
       "encrypt report.pdf -r bob.pub --sign",
       "encrypt report.pdf -p -o report.locked",
       "encrypt --recursive photos --out-dir sealed",
     ],
-    load: async () => (await import("./commands/encrypt.ts")).encrypt,
   },
   {
     name: "decrypt",
@@ -65,7 +53,6 @@ export const COMMANDS: readonly Command[] = [
       "decrypt letter.txt.pqs -i bob.key --from alice -o -",
       "decrypt letter.txt.pqs --range 0-5 -o -",
     ],
-    load: async () => (await import("./commands/decrypt.ts")).decrypt,
   },
   {
     name: "sign",
@@ -73,7 +60,6 @@ export const COMMANDS: readonly Command[] = [
     summary: "Sign a file, into FILE.sig",
     flags: ["identity", "armor", "attached", "comment", ...OUTPUT, "jobs", ...UNLOCK],
     examples: ["sign report.pdf", "sign letter.txt --attached -a -o letter.asc"],
-    load: async () => (await import("./commands/sign.ts")).sign,
   },
   {
     name: "verify",
@@ -81,18 +67,16 @@ export const COMMANDS: readonly Command[] = [
     summary: "Check that someone in the keyring, or from --from, signed a file",
     flags: ["sig", "from", "json", ...OUTPUT, "stdout", "jobs"],
     examples: ["verify notes.txt", "verify notes.txt --sig notes.txt.sig --from alice --json"],
-    load: async () => (await import("./commands/verify.ts")).verify,
   },
   {
     name: "convert",
     operands: "[FILE...]",
     summary: "Encrypt files again, to other keys or in another format, with no plaintext on disk",
-    flags: [...SEAL, "sign-with", "from", "ignore-signer", ...MANY, ...UNLOCK],
+    flags: [...ENCRYPT, "sign-with", "from", "ignore-signer", ...MANY, ...UNLOCK],
     examples: [
       "convert letter.txt.pqs -r bob.pub --format age",
       "convert letter.txt.pqs -r bob.pub -o letter.txt.pqs --force",
     ],
-    load: async () => (await import("./commands/convert.ts")).convert,
   },
   {
     name: "inspect",
@@ -100,7 +84,6 @@ export const COMMANDS: readonly Command[] = [
     summary: "Say what a file is, without a key",
     flags: ["json"],
     examples: ["inspect letter.txt.pqs", "inspect bob.pub --json"],
-    load: async () => (await import("./commands/inspect.ts")).inspect,
   },
   {
     name: "key generate",
@@ -110,14 +93,12 @@ export const COMMANDS: readonly Command[] = [
       "key generate --name Carol --email carol@example.org --expires 2y",
       "key generate --no-passphrase -o backup.key",
     ],
-    load: async () => (await keyCreate()).generate,
   },
   {
     name: "key list",
     summary: "List your own keys",
     flags: ["json"],
     examples: ["key list"],
-    load: async () => (await key()).list,
   },
   {
     name: "key public",
@@ -125,7 +106,6 @@ export const COMMANDS: readonly Command[] = [
     summary: "Print a public key, to give to others",
     flags: ["format", ...OUTPUT, ...UNLOCK],
     examples: ["key public -o me.pub", "key public --format age"],
-    load: async () => (await keyExport()).showPublic,
   },
   {
     name: "key export",
@@ -133,14 +113,12 @@ export const COMMANDS: readonly Command[] = [
     summary: "Print a secret key, as its file, as words or for age",
     flags: ["mnemonic", "format", ...OUTPUT, ...UNLOCK],
     examples: ["key export --mnemonic", "key export --format age -o age-key.txt"],
-    load: async () => (await keyExport()).showSecret,
   },
   {
     name: "key restore",
     summary: "Get a key back from its words, which are read from standard input",
     flags: ["suite", "fingerprint", ...OWNER, "no-passphrase", "passphrase-file", ...OUTPUT],
     examples: ["key restore < words.txt"],
-    load: async () => (await keyCreate()).restore,
   },
   {
     name: "key import",
@@ -148,7 +126,6 @@ export const COMMANDS: readonly Command[] = [
     summary: "Copy a secret key file of any format, or all of a SARE folder, into the keyring",
     flags: ["as", "force", ...UNLOCK],
     examples: ["key import bob.key"],
-    load: async () => (await import("./commands/key_import.ts")).importKey,
   },
   {
     name: "key passphrase",
@@ -156,7 +133,6 @@ export const COMMANDS: readonly Command[] = [
     summary: "Set, change or remove a key's passphrase",
     flags: ["no-passphrase", "new-passphrase-file", ...UNLOCK],
     examples: ["key passphrase", "key passphrase bob.key --no-passphrase"],
-    load: async () => (await key()).passphrase,
   },
   {
     name: "key renew",
@@ -164,7 +140,6 @@ export const COMMANDS: readonly Command[] = [
     summary: "Issue a newer certificate, with another expiry, name or address",
     flags: [...OWNER, ...UNLOCK],
     examples: ["key renew --expires 2y"],
-    load: async () => (await key()).renew,
   },
   {
     name: "key default",
@@ -172,7 +147,6 @@ export const COMMANDS: readonly Command[] = [
     summary: "Choose the key that is used when none is named",
     flags: [],
     examples: ["key default alice"],
-    load: async () => (await key()).setDefault,
   },
   {
     name: "key remove",
@@ -180,14 +154,12 @@ export const COMMANDS: readonly Command[] = [
     summary: "Delete a secret key for good",
     flags: ["yes"],
     examples: ["key remove alice --yes"],
-    load: async () => (await key()).remove,
   },
   {
     name: "key rebuild",
     summary: "Rebuild the keyring's index from its files",
     flags: [],
     examples: ["key rebuild"],
-    load: async () => (await key()).rebuild,
   },
   {
     name: "recipient add",
@@ -195,14 +167,12 @@ export const COMMANDS: readonly Command[] = [
     summary: "Add someone's public key, or an age recipient, to the keyring",
     flags: ["as", "comment"],
     examples: ['recipient add bob.pub --as boss --comment "checked by phone"'],
-    load: async () => (await recipient()).add,
   },
   {
     name: "recipient list",
     summary: "List the people in the keyring",
     flags: ["json"],
     examples: ["recipient list"],
-    load: async () => (await recipient()).list,
   },
   {
     name: "recipient remove",
@@ -210,7 +180,6 @@ export const COMMANDS: readonly Command[] = [
     summary: "Take someone out of the keyring",
     flags: [],
     examples: ["recipient remove bob"],
-    load: async () => (await recipient()).remove,
   },
   {
     name: "revocation new",
@@ -218,7 +187,6 @@ export const COMMANDS: readonly Command[] = [
     summary: "Make a revocation certificate, which has no effect until it is imported",
     flags: ["reason", ...OUTPUT, ...UNLOCK],
     examples: ["revocation new --reason compromised -o revoked.pem"],
-    load: async () => (await revocation()).create,
   },
   {
     name: "revocation import",
@@ -226,30 +194,26 @@ export const COMMANDS: readonly Command[] = [
     summary: "Revoke a key in the keyring, for good",
     flags: [],
     examples: ["revocation import bob.key.revocation"],
-    load: async () => (await revocation()).importRevocation,
   },
   {
     name: "revocation list",
     summary: "List the keys that are known to be revoked",
     flags: ["json"],
     examples: ["revocation list"],
-    load: async () => (await revocation()).list,
   },
   {
     name: "armor",
     operands: "[FILE]",
     summary: "Turn any file into text",
     flags: ["label", ...OUTPUT],
-    examples: ['armor --label "PQSEAL MESSAGE" letter.txt.pqs'],
-    load: async () => (await import("./commands/armor.ts")).armor,
+    examples: ['armor --label "PQENCRYPT MESSAGE" letter.txt.pqs'],
   },
   {
     name: "dearmor",
     operands: "[FILE]",
     summary: "Turn an armored block back into its bytes",
     flags: ["label", ...OUTPUT],
-    examples: ['dearmor bob.pub --label "PQSEAL PUBLIC KEY" -o bob.bson'],
-    load: async () => (await import("./commands/armor.ts")).dearmor,
+    examples: ['dearmor bob.pub --label "PQENCRYPT PUBLIC KEY" -o bob.bson'],
   },
   {
     name: "envelope pack",
@@ -257,7 +221,6 @@ export const COMMANDS: readonly Command[] = [
     summary: "Put a file in a PQC Binary Format envelope, which does not encrypt it",
     flags: ["algorithm", "encoding", "flag", "iv", "tag", "custom", "metadata", ...OUTPUT],
     examples: ["envelope pack report.pdf -o report.pqc --custom origin=backup"],
-    load: async () => (await import("./commands/envelope.ts")).pack,
   },
   {
     name: "envelope unpack",
@@ -265,21 +228,18 @@ export const COMMANDS: readonly Command[] = [
     summary: "Check an envelope and take out its payload",
     flags: [...OUTPUT],
     examples: ["envelope unpack parcel.pqc -o payload.bin"],
-    load: async () => (await import("./commands/envelope.ts")).unpack,
   },
   {
     name: "sare-cli",
     operands: "[ARGUMENT...]",
     summary: "Take SARE's command lines",
     examples: ["sare-cli masterkey list"],
-    load: async () => (await import("./compat/sare_cli/mod.ts")).sareCli,
   },
   {
     name: "qcrypto",
     operands: "[ARGUMENT...]",
     summary: "Take qcrypto's command lines",
     examples: ["qcrypto gen-key --public q.pub --private q.key"],
-    load: async () => (await import("./compat/qcrypto/mod.ts")).qcrypto,
   },
   {
     name: "completions",
@@ -287,9 +247,12 @@ export const COMMANDS: readonly Command[] = [
     summary: "Print completions for bash, zsh or fish",
     flags: [],
     examples: ["completions bash"],
-    load: async () => (await import("./commands/completions.ts")).completions,
   },
-];
+] as const;
+
+export type CommandName = typeof commands[number]["name"];
+
+export const COMMANDS: readonly Command[] = commands;
 
 /** A command's flags, with those that all have. */
 export function flagsOf({ flags }: Command): readonly FlagName[] {

@@ -67,8 +67,8 @@ test("a signal ends a computation that never yields", async () => {
   const signals = new URL("../../lib/cli/signals.ts", import.meta.url);
   const code = `
     import { ifSlowKey, listenForSignals } from "${signals}";
-    listenForSignals();
-    await ifSlowKey("SPHINCS+-SHA2-128f-simple", () => {
+    const suspendSignalHandlers = listenForSignals(() => Deno.exit(130));
+    await ifSlowKey({ suspendSignalHandlers }, "SPHINCS+-SHA2-128f-simple", () => {
       Deno.kill(Deno.pid, "SIGTERM");
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 60_000);
     });`;

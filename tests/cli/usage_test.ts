@@ -1,13 +1,14 @@
 import assert from "node:assert/strict";
 import config from "../../deno.json" with { type: "json" };
 import { parseOwnFlags, parseSize } from "../../lib/cli/args/args.ts";
+import { runCommand } from "../../lib/cli/dispatch.ts";
 import { withoutExtension } from "../../lib/cli/files/tasks.ts";
-import { runCommand } from "../../lib/cli/main.ts";
 import { COMMANDS, flagsOf } from "../../lib/cli/table.ts";
 import { UsageError } from "../../lib/cli/ui/failure.ts";
 import { helpFor } from "../../lib/cli/ui/help.ts";
 import { sessionWith } from "../fs/cases.ts";
 import { hasPty, runInPty } from "../pty.ts";
+import { fakeHost } from "./fake_host.ts";
 import { PQSEAL, Session } from "./session.ts";
 
 const FLAGS = ["output", "recipient", "armor", "force", "cipher"];
@@ -68,7 +69,7 @@ Deno.test("a command line that cannot work is refused before anything is read", 
     ["dearmor a --label lower", /upper-case/],
   ];
   for (const [line, message] of lines) {
-    await assert.rejects(runCommand(line.split(" ")), (error) => {
+    await assert.rejects(runCommand(line.split(" "), fakeHost().host), (error) => {
       assert.match(error.message, message);
       return error instanceof UsageError;
     });

@@ -3,8 +3,8 @@
 import { quote } from "../../../formats/base/text.ts";
 import type { Validation } from "../../keys/certificate.ts";
 import type { CertificateOptions } from "../../keys/master_key.ts";
+import type { Host } from "../host.ts";
 import { UsageError } from "../ui/failure.ts";
-import { warn } from "../ui/messages.ts";
 import type { Args } from "./args.ts";
 
 /** What `--expires` means: `never`, a span from now, or a day, which the key lasts through (UTC). */
@@ -32,14 +32,20 @@ export function parseExpiry(text = "never", now: Date = new Date()): Date | unde
 }
 
 /** A certificate may hold any text as its address, but one with no @ is most likely a slip. */
-export function warnOfOddAddress(email?: string): void {
+export function warnOfOddAddress(host: Host, email?: string): void {
   if (!email || email.includes("@")) return;
-  warn(`the address ${quote(email)} has no @; \`pqseal key renew --email ADDRESS\` changes it`);
+  host.warn(
+    `the address ${quote(email)} has no @; \`pqseal key renew --email ADDRESS\` changes it`,
+  );
 }
 
 /** The owner and date of a certificate that replaces `old`. What no flag changes is kept. */
-export function successorOf(old: Validation | undefined, args: Args): CertificateOptions {
-  warnOfOddAddress(args.one("email"));
+export function successorOf(
+  host: Host,
+  old: Validation | undefined,
+  args: Args,
+): CertificateOptions {
+  warnOfOddAddress(host, args.one("email"));
   return {
     name: args.one("name") ?? old?.name,
     email: args.one("email") ?? old?.email,

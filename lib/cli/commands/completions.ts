@@ -3,9 +3,10 @@
 import { quote } from "../../../formats/base/text.ts";
 import type { Args } from "../args/args.ts";
 import { type FlagName, FLAGS } from "../args/flags.ts";
-import { print } from "../files/io.ts";
+import type { Context } from "../context.ts";
 import { type Command, COMMANDS, flagsOf } from "../table.ts";
 import { UsageError } from "../ui/failure.ts";
+import { print } from "../ui/print.ts";
 
 /** What can be offered for a value. */
 type Offer = "files" | "folders" | "nothing" | readonly string[];
@@ -16,12 +17,12 @@ const GROUPS = [...new Set(COMMANDS.flatMap(({ name }) => name.split(" ").slice(
 /** The words that may come before a command, as alternatives. */
 const LEADING = "-q|--quiet|help";
 
-export async function completions({ operands: [shell] }: Args): Promise<void> {
+export async function completions({ operands: [shell] }: Args, context: Context): Promise<void> {
   const script = SCRIPTS.get(shell);
   if (!script) {
     throw new UsageError(`the shell must be one of ${SHELLS.join(", ")}, not ${quote(shell)}`);
   }
-  await print(script());
+  await print(context, script());
 }
 
 /** Goes by the name that the help gives a value. */

@@ -1,71 +1,73 @@
 import { convertTo } from "../../fs/transfer.ts";
-import type { EncryptOptions } from "../../schemes/options.ts";
 import { armorLabel } from "../../schemes/table.ts";
 import type { Args } from "../args/args.ts";
-import { runBatch } from "../files/batch.ts";
-import { claimInput, planWork, skipUnlessEncrypted, withoutExtension } from "../files/tasks.ts";
-import { KeyFinder } from "../keys/key_finder.ts";
-import { planOpening } from "../keys/opening.ts";
-import { namesReaders, planSealing } from "../keys/sealing.ts";
+import type { Context } from "../context.ts";
+import { checkBatch, runBatch } from "../files/batch.ts";
+import { claimInput, listTasks, skipUnlessEncrypted, withoutExtension } from "../files/tasks.ts";
+import { decryptOptions, suggestIgnoreSigner } from "../keys/decrypt_options.ts";
+import { namesReaders, resolveEncryption, unlockEncryption } from "../keys/encrypt_options.ts";
+import { findOwnKey } from "../keys/secret_keys.ts";
 import { UsageError } from "../ui/failure.ts";
-import { say, warn } from "../ui/messages.ts";
 import { signatureOf } from "../ui/names.ts";
 
-export async function convert(args: Args): Promise<number> {
+export async function convert(args: Args, context: Context): Promise<number> {
   if (!namesReaders(args)) throw new UsageError("say whom to encrypt to, with -r, -R or -p");
-  claimInput(args);
-  const finder = new KeyFinder(args);
-  const sealer = await planSealing(args, finder, await signingKey(args, finder));
-  const { extension, features, name: format } = sealer.row;
-  const work = planWork(args, {
-    rename: (name) => (withoutExtension(name) ?? name) + extension,
+  claimInput(context, args);
+  if (!args.has("passphrase")) context.passphrases.suggestPassphraseFlag();
+
+  const encryption = await resolveEncryption(context, args, await signingKey(context, args));
+  const { row } = encryption, keepsComments = row.features.includes("comment");
+  const tasks = listTasks(context, args, {
+    rename: (name) => (withoutExtension(name) ?? name) + row.extension,
     skip: skipUnlessEncrypted,
   });
-  const optionsFor = await planOpening(args, finder);
-  let options: EncryptOptions;
-  const keepsComments = features.includes("comment");
-  const status = await runBatch(args, work, {
+  const optionsFor = await decryptOptions(context, args);
+  const batch = await checkBatch(context, args, tasks, {
     verb: "convert",
     destination: { content: args.has("armor") ? undefined : "binary" },
     inPlace: true,
-    prepare: async () => void (options = await sealer.unlock()),
-    transfer: (input, output, _watch, name, inPlace) =>
+  });
+  const { options, summary } = await unlockEncryption(context, encryption);
+  return await runBatch(
+    context,
+    batch,
+    ({ input, output, name, inPlace }) =>
       convertTo(input, output, optionsFor(name), ({ comment }, armored) => ({
         ...options,
-        armor: options.armor || (inPlace && armored && armorLabel(sealer.row) !== undefined),
+        armor: options.armor || (inPlace && armored && armorLabel(row) !== undefined),
         comment: options.comment ?? (keepsComments ? comment : undefined),
-      })),
-    async report(done, result, name) {
-      say(done + sealer.summary());
+      })).catch(suggestIgnoreSigner),
+    async ({ from: name, to, result }) => {
+      context.say(`converted ${name} to ${to}${summary}`);
       if (result.signer || result.unverifiedSigner) {
-        const was = await signatureOf(name, result, finder, args.has("ignore-signer"));
-        warn(`the signature of ${name} is dropped, since it cannot carry over (${was})`);
+        const was = await signatureOf(context, name, result, args.has("ignore-signer"));
+        context.warn(`the signature of ${name} is dropped, since it cannot carry over (${was})`);
       }
       if (options.signer && !result.signer) {
         const why = result.unverifiedSigner
           ? "had a signature that was not verified"
           : "was not signed";
-        warn(`${name} ${why}, so you signed what nobody vouched for; --from demands a signer`);
+        context.warn(
+          `${name} ${why}, so you signed what nobody vouched for; --from demands a signer`,
+        );
       }
       if (options.signer && result.comment && keepsComments && options.comment === undefined) {
-        warn(`you also signed the comment of ${name}, which --comment replaces: ${result.comment}`);
+        context.warn(
+          `you also signed the comment of ${name}, which --comment replaces: ${result.comment}`,
+        );
       }
       if (result.comment && !keepsComments) {
-        warn(`the comment of ${name} is dropped, since ${format} files hold none`);
+        context.warn(`the comment of ${name} is dropped, since ${row.name} files hold none`);
       }
     },
-  });
-  finder.passphrases.review({
-    advice: args.has("passphrase") ? "" : "; -p encrypts to a passphrase",
-  });
-  return status;
+  );
 }
 
 /** -i also names the keys that open the old files, so it signs only if it is one key that can. */
-async function signingKey(args: Args, finder: KeyFinder): Promise<string | boolean> {
+async function signingKey(context: Context, args: Args): Promise<string | boolean> {
   if (!args.has("sign") || args.has("sign-with")) return args.one("sign-with") ?? false;
   const [name, ...more] = args.all("identity");
   if (name === undefined || more.length > 0) return true;
-  const { publicKey } = await (await finder.ownKey(name)).open();
+  const { publicKey } = await (await findOwnKey(context, name)).open();
   return publicKey.format === (args.one("format") === "sare" ? "sare" : "pqseal") ? name : true;
 }

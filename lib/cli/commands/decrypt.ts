@@ -1,41 +1,44 @@
 import { MAX_JOBS } from "../../fs/threads/parallel.ts";
 import { type ByteRange, decryptTo } from "../../fs/transfer.ts";
 import { type Args, parseSize } from "../args/args.ts";
-import { runBatch } from "../files/batch.ts";
+import type { Context } from "../context.ts";
+import { checkBatch, runBatch } from "../files/batch.ts";
 import { warnOfMisleadingName } from "../files/output_name.ts";
-import { planWork, skipUnlessEncrypted, withoutExtension } from "../files/tasks.ts";
-import { KeyFinder } from "../keys/key_finder.ts";
-import { planOpening } from "../keys/opening.ts";
+import { listTasks, skipUnlessEncrypted, withoutExtension } from "../files/tasks.ts";
+import { decryptOptions, suggestIgnoreSigner } from "../keys/decrypt_options.ts";
 import { UsageError } from "../ui/failure.ts";
-import { say } from "../ui/messages.ts";
 import { sayComment, signatureOf } from "../ui/names.ts";
 
-export async function decrypt(args: Args): Promise<number> {
+export async function decrypt(args: Args, context: Context): Promise<number> {
   const jobs = args.integer("jobs", 1, MAX_JOBS);
   const range = args.has("range") ? parseRange(args.required("range")) : undefined;
   args.exclude("range", "out-dir", "recursive");
   if (range && args.operands.length > 1) throw new UsageError("--range takes one file");
-  const finder = new KeyFinder(args);
-  const work = planWork(args, {
-    // A part must not pass for the whole under the whole's name.
+  const tasks = listTasks(context, args, {
+    // A range goes to standard output, since under the file's own name it would look complete.
     rename: range ? () => "-" : withoutExtension,
     skip: skipUnlessEncrypted,
   });
-  const optionsFor = await planOpening(args, finder);
-  warnOfMisleadingName(args.one("output"), "plaintext");
-  const status = await runBatch(args, work, {
+
+  const optionsFor = await decryptOptions(context, args);
+  warnOfMisleadingName(context, args.one("output"), "plaintext");
+  const batch = await checkBatch(context, args, tasks, {
     verb: "decrypt",
     destination: { secret: true, content: "unknown" },
-    transfer: (input, output, watch, name) =>
-      decryptTo(input, output, { ...optionsFor(name), ...watch, jobs, range }),
-    async report(done, result, name) {
-      const signature = await signatureOf(name, result, finder, args.has("ignore-signer"));
-      say(`${range ? done.replace(" ", " part of ") : done}; ${signature}`);
-      sayComment(result.comment);
-    },
   });
-  finder.passphrases.review();
-  return status;
+  return await runBatch(
+    context,
+    batch,
+    ({ input, output, watch, name }) =>
+      decryptTo(input, output, { ...optionsFor(name), ...watch, jobs, range }).catch(
+        suggestIgnoreSigner,
+      ),
+    async ({ from, to, result }) => {
+      const signature = await signatureOf(context, from, result, args.has("ignore-signer"));
+      context.say(`decrypted ${range ? "part of " : ""}${from} to ${to}; ${signature}`);
+      sayComment(context, result.comment);
+    },
+  );
 }
 
 function parseRange(text: string): ByteRange {

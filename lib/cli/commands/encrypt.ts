@@ -1,41 +1,40 @@
 import { MAX_JOBS } from "../../fs/threads/parallel.ts";
 import { encryptTo } from "../../fs/transfer.ts";
-import type { EncryptOptions } from "../../schemes/options.ts";
 import type { Args } from "../args/args.ts";
-import { runBatch } from "../files/batch.ts";
-import { claimInput, planWork } from "../files/tasks.ts";
-import { KeyFinder } from "../keys/key_finder.ts";
-import { namesReaders, planSealing } from "../keys/sealing.ts";
+import type { Context } from "../context.ts";
+import { checkBatch, runBatch } from "../files/batch.ts";
+import { claimInput, listTasks } from "../files/tasks.ts";
+import { namesReaders, resolveEncryption, unlockEncryption } from "../keys/encrypt_options.ts";
 import { UsageError } from "../ui/failure.ts";
-import { say } from "../ui/messages.ts";
 
-export async function encrypt(args: Args): Promise<number> {
+export async function encrypt(args: Args, context: Context): Promise<number> {
   const jobs = args.integer("jobs", 1, MAX_JOBS);
   if (args.has("identity") && !args.has("sign")) {
     throw new UsageError("-i names the key to sign with, and needs --sign; -r names a recipient");
   }
-  claimInput(args);
+  claimInput(context, args);
   const signing = args.has("sign") && (args.one("identity") ?? true);
-  const finder = new KeyFinder(args);
-  const sealer = await planSealing(args, finder, signing);
-  const { extension } = sealer.row;
-  const work = planWork(args, {
+  if (!args.has("passphrase")) {
+    context.passphrases.suggestPassphraseFlag({ variableCounts: !namesReaders(args) });
+  }
+
+  const encryption = await resolveEncryption(context, args, signing);
+  const { extension } = encryption.row;
+  const tasks = listTasks(context, args, {
     rename: (name) => name + extension,
-    // Beside the originals, these are what an earlier run left.
+    // Without --out-dir, such files are the outputs of an earlier run.
     skip: (name) =>
       !args.has("out-dir") && name.endsWith(extension) ? "it is encrypted already" : undefined,
   });
-  let options: EncryptOptions;
-  const status = await runBatch(args, work, {
+  const batch = await checkBatch(context, args, tasks, {
     verb: "encrypt",
     destination: { content: args.has("armor") ? undefined : "binary" },
-    prepare: async () => void (options = await sealer.unlock()),
-    transfer: (input, output, watch) => encryptTo(input, output, { ...options, ...watch, jobs }),
-    report: (done) => say(done + sealer.summary()),
   });
-  finder.passphrases.review({
-    advice: args.has("passphrase") ? "" : "; -p encrypts to a passphrase",
-    variableCounts: !namesReaders(args),
-  });
-  return status;
+  const { options, summary } = await unlockEncryption(context, encryption);
+  return await runBatch(
+    context,
+    batch,
+    ({ input, output, watch }) => encryptTo(input, output, { ...options, ...watch, jobs }),
+    ({ from, to }) => context.say(`encrypted ${from} to ${to}${summary}`),
+  );
 }

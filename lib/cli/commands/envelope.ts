@@ -14,6 +14,7 @@ import { beginUnpacking, envelopeOf } from "../../ops/envelope.ts";
 import { frame } from "../../schemes/pqc/frame.ts";
 import type { Hold } from "../../stream/hold.ts";
 import type { Args } from "../args/args.ts";
+import type { Context } from "../context.ts";
 import {
   checkInput,
   type Destination,
@@ -24,40 +25,47 @@ import {
 } from "../files/io.ts";
 import { warnOfMisleadingName } from "../files/output_name.ts";
 import { prefixErrors, UsageError } from "../ui/failure.ts";
-import { say } from "../ui/messages.ts";
 
 /** The format demands an id and an IV even for a payload that was never encrypted. */
 const DEFAULT_ALGORITHM = "hybrid";
 const DEFAULT_IV = "00".repeat(12);
 
-export async function pack(args: Args): Promise<void> {
-  const envelope = await envelopeFrom(args), path = args.one("output");
-  if (!path?.toLowerCase().endsWith(".pqc")) warnOfMisleadingName(path, "plaintext");
-  await transfer(args, "pack", { content: "binary" }, async ({ reader, regular }, output, hold) => {
-    await output.write(frame(envelope, reader, reader.size, hold));
-    if (regular && reader.size !== undefined) checkUnchanged(regular);
-    return "an envelope does not encrypt";
-  });
+export async function pack(args: Args, context: Context): Promise<void> {
+  const envelope = await envelopeFrom(context, args), path = args.one("output");
+  if (!path?.toLowerCase().endsWith(".pqc")) warnOfMisleadingName(context, path, "plaintext");
+  await transfer(
+    context,
+    args,
+    "pack",
+    { content: "binary" },
+    async ({ reader, regular }, output, hold) => {
+      await output.write(frame(envelope, reader, reader.size, hold));
+      if (regular && reader.size !== undefined) checkUnchanged(regular);
+      return "an envelope does not encrypt";
+    },
+  );
 }
 
-export function unpack(args: Args): Promise<void> {
+export function unpack(args: Args, context: Context): Promise<void> {
   // The payload may be a secret.
   const settings = { secret: true, content: "unknown" } as const;
-  return transfer(args, "unpack", settings, async ({ reader }, output, hold) => {
+  return transfer(context, args, "unpack", settings, async ({ reader }, output, hold) => {
     const { envelope, provisional } = await beginUnpacking(reader);
     await output.write(output.staged ? provisional : (await hold(provisional)).read());
     return `it is a ${envelope.encoding} envelope, and its checksum holds`;
   });
 }
 
-async function envelopeFrom(args: Args): Promise<Envelope> {
+async function envelopeFrom(context: Context, args: Args): Promise<Envelope> {
   args.exclude("metadata", "iv", "tag", "custom");
   const encoding = args.one("encoding") as Encoding | undefined, path = args.one("metadata");
   const id = args.one("algorithm") ?? DEFAULT_ALGORITHM;
   const algorithm = /^(0x[0-9a-f]+|\d+)$/i.test(id) ? Number(id) : id;
   const bitOf = (name: string): number => FLAGS[name.replace("-a", "A") as keyof typeof FLAGS];
   const flags = args.all("flag").reduce((bits, name) => bits | bitOf(name), 0);
-  const metadata = path === undefined ? metadataFrom(args) : await readMetadata(path, encoding);
+  const metadata = path === undefined
+    ? metadataFrom(args)
+    : await readMetadata(context, path, encoding);
   try {
     const envelope = envelopeOf({ encoding, algorithm, flags, metadata });
     validate(envelope);
@@ -83,17 +91,27 @@ function metadataFrom(args: Args): Metadata {
   return { encryption: { iv: hex("iv", DEFAULT_IV), tag: hex("tag", "") }, custom };
 }
 
-function readMetadata(path: string, encoding?: Encoding): Promise<Metadata | Uint8Array> {
+function readMetadata(
+  context: Context,
+  path: string,
+  encoding?: Encoding,
+): Promise<Metadata | Uint8Array> {
   return prefixErrors(`cannot read ${inputName(path)}`, async () => {
-    const bytes = await withInput(path, ({ reader }) => collect(reader, MAX_DOCUMENT, "it"), {
-      role: "the metadata",
-    });
+    const bytes = await withInput(
+      context,
+      path,
+      ({ reader }) => collect(reader, MAX_DOCUMENT, "it"),
+      {
+        role: "the metadata",
+      },
+    );
     return encoding === "v1-go" ? bytes : metadataFromJson(utf8(decodeText(bytes)));
   });
 }
 
 /** `work` gives a remark to end the report with. */
 async function transfer(
+  context: Context,
   args: Args,
   verb: "pack" | "unpack",
   settings: Partial<Destination>,
@@ -102,10 +120,14 @@ async function transfer(
   const path = args.operands.at(0);
   const destination = { ...settings, path: args.one("output") ?? "-", force: args.has("force") };
   const remark = await prefixErrors(`cannot ${verb} ${inputName(path)}`, () => {
-    checkInput(path);
-    return withInput(path, (input) => {
-      return withOutput(destination, (output) => withSpool((hold) => work(input, output, hold)));
+    checkInput(context, path);
+    return withInput(context, path, (input) => {
+      return withOutput(
+        context,
+        destination,
+        (output) => withSpool((hold) => work(input, output, hold)),
+      );
     });
   });
-  say(`${verb}ed ${inputName(path)} to ${outputName(destination.path)}; ${remark}`);
+  context.say(`${verb}ed ${inputName(path)} to ${outputName(destination.path)}; ${remark}`);
 }

@@ -2,24 +2,27 @@ import { showSize } from "../../../formats/base/bytes.ts";
 import { inspect as inspectData } from "../../ops/inspect.ts";
 import type { Json, Reader, Report } from "../../schemes/options.ts";
 import type { Args } from "../args/args.ts";
-import { inputName, print, printJson, withInput } from "../files/io.ts";
-import { KeyFinder } from "../keys/key_finder.ts";
+import type { Context } from "../context.ts";
+import { inputName, withInput } from "../files/io.ts";
+import { keyringEntries } from "../keys/keyring.ts";
 import { explain, prefixErrors } from "../ui/failure.ts";
-import { warn } from "../ui/messages.ts";
 import { describeEntry } from "../ui/names.ts";
+import { print, printJson } from "../ui/print.ts";
 
-export async function inspect(args: Args): Promise<void> {
+export async function inspect(args: Args, context: Context): Promise<void> {
   const path = args.operands.at(0);
-  const known = await new KeyFinder(args).entries().catch((error) => (warn(explain(error)), []));
+  const known = await keyringEntries(context).catch((error) => (context.warn(explain(error)), []));
   const report = await prefixErrors(
     `cannot inspect ${inputName(path)}`,
-    () => withInput(path, ({ reader }) => inspectData(reader, { known })),
+    () => withInput(context, path, ({ reader }) => inspectData(reader, { known })),
   );
   const readers = report.readers?.map((reader) => {
     const entry = known.find(({ fingerprint }) => fingerprint === reader.fingerprint);
     return { ...reader, name: entry && describeEntry(entry) };
   });
-  await (args.has("json") ? printJson({ ...report, readers }) : print(linesOf(report, readers)));
+  await (args.has("json")
+    ? printJson(context, { ...report, readers })
+    : print(context, linesOf(report, readers)));
 }
 
 function linesOf(report: Report, readers?: readonly (Reader & { name?: string })[]): string[] {

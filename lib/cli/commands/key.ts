@@ -8,57 +8,60 @@ import type { Validation } from "../../keys/certificate.ts";
 import { mergeKeys } from "../../keys/public_key.ts";
 import type { Args } from "../args/args.ts";
 import { parseExpiry, successorOf } from "../args/expiry.ts";
+import type { Context } from "../context.ts";
 import { type Destination, isStandard, writeOutput } from "../files/io.ts";
-import { KeyFinder } from "../keys/key_finder.ts";
+import { keyringEntries, keyringOf, storeOf } from "../keys/keyring.ts";
 import { asMasterKey, keysBeside } from "../keys/own_key.ts";
+import { findOwnKey } from "../keys/secret_keys.ts";
 import { Failure, prefixErrors } from "../ui/failure.ts";
-import { say, warn } from "../ui/messages.ts";
 import { describeEntry, listEntries, warnIfClassical } from "../ui/names.ts";
-import { ask, canAsk } from "../ui/terminal.ts";
 
-export async function list(args: Args): Promise<void> {
-  await listEntries(new KeyFinder(args).store, {
+export async function list(args: Args, context: Context): Promise<void> {
+  await listEntries(context, {
     own: true,
     json: args.has("json"),
     none: "You have no key yet. Make one with `pqseal key generate`.",
   });
 }
 
-export async function setDefault(args: Args): Promise<void> {
-  const { keyring, store } = new KeyFinder(args);
+export async function setDefault(args: Args, context: Context): Promise<void> {
+  const keyring = keyringOf(context), store = storeOf(context);
   const index = await store.update((index) => ({
     ...index,
     default: entryOf(index, args.operands[0], true).fingerprint,
   }));
-  say(`the default key is now ${describeEntry(entryOf(index, index.default!))}`);
-  warnIfClassical(await keyring.publicKey(index.default!));
+  context.say(`the default key is now ${describeEntry(entryOf(index, index.default!))}`);
+  warnIfClassical(context, await keyring.publicKey(index.default!));
 }
 
-export async function remove(args: Args): Promise<void> {
-  const { keyring } = new KeyFinder(args);
+export async function remove(args: Args, context: Context): Promise<void> {
+  const keyring = keyringOf(context);
   const entry = entryOf({ entries: await keyring.list() }, args.operands[0], true);
   const key = `the secret key ${describeEntry(entry)}`;
   if (!args.has("yes")) {
-    if (!canAsk()) throw new Failure(`removing ${key} cannot be undone; confirm it with --yes`);
-    warn("without a backup, nothing that is encrypted only to this key can ever be opened");
-    if (!/^y(es)?$/i.test(await ask(`Remove ${key}? [y/N] `))) {
+    if (!context.canAsk()) {
+      throw new Failure(`removing ${key} cannot be undone; confirm it with --yes`);
+    }
+    context.warn("without a backup, nothing that is encrypted only to this key can ever be opened");
+    if (!/^y(es)?$/i.test(await context.ask(`Remove ${key}? [y/N] `))) {
       throw new Failure("nothing was removed");
     }
   }
   await keyring.removeSecretKey(entry.fingerprint);
-  say(`removed ${key}`);
+  context.say(`removed ${key}`);
 }
 
-export async function rebuild(args: Args): Promise<void> {
-  const { keyring, store } = new KeyFinder(args);
-  for (const note of await rebuildIndex(store)) warn(note);
-  say(`rebuilt the index of ${keyring.path}; keys listed: ${(await keyring.list()).length}`);
+export async function rebuild(_args: Args, context: Context): Promise<void> {
+  const keyring = keyringOf(context), store = storeOf(context);
+  for (const note of await rebuildIndex(store)) context.warn(note);
+  context.say(
+    `rebuilt the index of ${keyring.path}; keys listed: ${(await keyring.list()).length}`,
+  );
 }
 
-export async function passphrase(args: Args): Promise<void> {
+export async function passphrase(args: Args, context: Context): Promise<void> {
   args.exclude("no-passphrase", "new-passphrase-file");
-  const finder = new KeyFinder(args);
-  const key = await finder.ownKey(args.operands.at(0));
+  const key = await findOwnKey(context, args.operands.at(0));
   const file = key.path === undefined ? undefined : inPlace(key.path);
   if (file && decodeText(key.file).split("-----BEGIN ").length > 2) {
     throw new Failure(
@@ -68,21 +71,21 @@ export async function passphrase(args: Args): Promise<void> {
   const { secret } = await key.open();
   const passphrase = args.has("no-passphrase")
     ? undefined
-    : await finder.passphrases.fresh(key.label, {
+    : await context.passphrases.fresh(key.label, {
       distinct: key.locked,
       orElse: "; --no-passphrase removes the protection",
     });
   await prefixErrors(`cannot write ${key.label}`, async () => {
-    if (file) await writeOutput({ ...file, secret: true }, await secret.export({ passphrase }));
-    else await finder.keyring.addSecretKey(secret, { passphrase });
+    if (file) {
+      await writeOutput(context, { ...file, secret: true }, await secret.export({ passphrase }));
+    } else await keyringOf(context).addSecretKey(secret, { passphrase });
   });
-  say(`${key.label} now has ${passphrase === undefined ? "no" : "the new"} passphrase`);
+  context.say(`${key.label} now has ${passphrase === undefined ? "no" : "the new"} passphrase`);
 }
 
-export async function renew(args: Args): Promise<void> {
+export async function renew(args: Args, context: Context): Promise<void> {
   const wanted = parseExpiry(args.one("expires"));
-  const finder = new KeyFinder(args);
-  const key = await finder.ownKey(args.operands.at(0));
+  const key = await findOwnKey(context, args.operands.at(0));
   const { secret, publicKey } = await key.open();
   const master = asMasterKey(secret, "certificates"), old = publicKey.validation;
   if (publicKey.revocation) {
@@ -90,7 +93,7 @@ export async function renew(args: Args): Promise<void> {
   }
   const expires = args.has("expires") ? wanted : sameLifetime(old);
   const renewed = await master.publicKey.withCertificates(
-    await master.certify({ ...successorOf(old, args), expires }),
+    await master.certify({ ...successorOf(context, old, args), expires }),
   );
   if (mergeKeys(publicKey, renewed).validation !== renewed.validation) {
     throw new Failure(
@@ -98,13 +101,21 @@ export async function renew(args: Args): Promise<void> {
     );
   }
   if (key.path !== undefined) {
-    await writeOutput(await besideKey(key.path, renewed.fingerprint), renewed.export());
+    await writeOutput(
+      context,
+      await besideKey(context, key.path, renewed.fingerprint),
+      renewed.export(),
+    );
   }
   const listed = key.path === undefined ||
-    (await finder.entries().catch(() => [])).some((e) => e.fingerprint === renewed.fingerprint);
-  if (listed) await finder.keyring.addRecipient(renewed);
-  say(`renewed ${key.label}; it ${expires ? `expires on ${showDate(expires)}` : "never expires"}`);
-  say("Give others the public key again, so that they get the new certificate.");
+    (await keyringEntries(context).catch(() => [])).some((e) =>
+      e.fingerprint === renewed.fingerprint
+    );
+  if (listed) await keyringOf(context).addRecipient(renewed);
+  context.say(
+    `renewed ${key.label}; it ${expires ? `expires on ${showDate(expires)}` : "never expires"}`,
+  );
+  context.say("Give others the public key again, so that they get the new certificate.");
 }
 
 function sameLifetime(old?: Validation): Date | undefined {
@@ -123,9 +134,14 @@ function sameLifetime(old?: Validation): Date | undefined {
 }
 
 /** FILE.pub, unless that holds something other than the public key of FILE. */
-async function besideKey(path: string, fingerprint: string): Promise<Destination> {
+async function besideKey(
+  context: Context,
+  path: string,
+  fingerprint: string,
+): Promise<Destination> {
   if (isStandard(path)) return { path: "-" };
-  const destination = { ...inPlace(`${path}.pub`), derived: true }, keys = await keysBeside(path);
+  const destination = { ...inPlace(`${path}.pub`), derived: true },
+    keys = await keysBeside(context, path);
   if (!destination.replaces || (keys.length === 1 && keys[0].fingerprint === fingerprint)) {
     return destination;
   }

@@ -10,6 +10,7 @@ import { familyOfSuite } from "../../keys/suites.ts";
 import { type Args, suggestion } from "../args/args.ts";
 import { parseExpiry, successorOf } from "../args/expiry.ts";
 import { FLAGS } from "../args/flags.ts";
+import type { Context } from "../context.ts";
 import {
   checkDestination,
   type Destination,
@@ -17,11 +18,10 @@ import {
   readSmall,
   writeOutput,
 } from "../files/io.ts";
-import { KeyFinder } from "../keys/key_finder.ts";
+import { holdsSecret, keyringOf, storeOf } from "../keys/keyring.ts";
 import { addToKeyring, askOwner, spareRevocation } from "../keys/new_key.ts";
 import { certified } from "../keys/own_key.ts";
 import { Failure, prefixErrors, UsageError } from "../ui/failure.ts";
-import { complain, hint, say, warn } from "../ui/messages.ts";
 import { sayPresent } from "../ui/names.ts";
 
 const CANNOT_RESTORE = "cannot restore the key";
@@ -30,53 +30,58 @@ const LONGEST_TYPO = 10;
 
 const mnemonic = () => import("../../keys/mnemonic.ts");
 
-export async function generate(args: Args): Promise<void> {
+export async function generate(args: Args, context: Context): Promise<void> {
   const expires = parseExpiry(args.one("expires"));
-  const finder = await prepare(args);
-  const owner = await askOwner(args);
+  await checkOutputs(context, args);
+  const owner = await askOwner(context, args);
   const key = await MasterKey.generate({ suite: args.one("suite") as Suite | undefined });
   const certificate = await key.certify({ ...owner, expires });
-  await store(args, finder, "made", key, await key.publicKey.withCertificates(certificate));
-  say(
+  await store(context, args, "made", key, await key.publicKey.withCertificates(certificate));
+  context.say(
     `To back it up on paper: pqseal key export ${
       args.one("output") ?? key.publicKey.fingerprint.slice(0, 16)
     } --mnemonic`,
   );
 }
 
-export async function restore(args: Args): Promise<number | void> {
+export async function restore(args: Args, context: Context): Promise<number | void> {
   const expires = parseExpiry(args.one("expires"));
   const pinned = parseFingerprint(args.one("fingerprint"));
-  const finder = await prepare(args);
+  await checkOutputs(context, args);
   const text = await prefixErrors(
     CANNOT_RESTORE,
-    async () => decodeText(await readSmall("-", "the words")),
+    async () => decodeText(await readSmall(context, "-", "the words")),
   );
   let key: MasterKey;
   try {
-    key = await prefixErrors(CANNOT_RESTORE, () => keyOfWords(text, args.one("suite"), pinned));
+    key = await prefixErrors(
+      CANNOT_RESTORE,
+      () => keyOfWords(context, text, args.one("suite"), pinned),
+    );
   } catch (error) {
     if (!hasCode(error, "malformed")) throw error;
-    complain(error);
-    await suggestWord(text);
+    context.complain(error);
+    await suggestWord(context, text);
     return 1;
   }
   const path = args.one("output");
-  let publicKey = mergeKeys(key.publicKey, await certified(key, path ?? "-", finder));
+  let publicKey = mergeKeys(key.publicKey, await certified(context, key, path ?? "-"));
   // Unless asked, no new certificate: an empty one would replace the one that others have.
   if (args.has("name") || args.has("email") || args.has("expires")) {
     const old = publicKey.validation;
     const terms = {
-      ...successorOf(old, args),
+      ...successorOf(context, old, args),
       expires: args.has("expires") ? expires : old?.expires,
     };
     publicKey = await publicKey.withCertificates(await key.certify(terms));
   }
   // Trying out a backup must not change the key's passphrase.
-  if (path === undefined && !args.has("force") && await finder.holdsSecret(publicKey.fingerprint)) {
-    return sayPresent(await finder.keyring.addRecipient(publicKey));
+  if (
+    path === undefined && !args.has("force") && await holdsSecret(context, publicKey.fingerprint)
+  ) {
+    return sayPresent(context, await keyringOf(context).addRecipient(publicKey));
   }
-  await store(args, finder, "restored", key, publicKey);
+  await store(context, args, "restored", key, publicKey);
 }
 
 function parseFingerprint(text?: string): string | undefined {
@@ -86,14 +91,19 @@ function parseFingerprint(text?: string): string | undefined {
 }
 
 /** The words do not hold the suite. It is given, written beside them, or found by the fingerprint. */
-async function keyOfWords(text: string, given?: string, pinned?: string): Promise<MasterKey> {
+async function keyOfWords(
+  context: Context,
+  text: string,
+  given?: string,
+  pinned?: string,
+): Promise<MasterKey> {
   const { notesBeside, seedFromWords } = await mnemonic();
   const notes = notesBeside(text), wanted = pinned ?? notes.fingerprint;
   if (wanted === undefined) {
     const suite = (given ?? notes.suite) as Suite | undefined;
     const key = await MasterKey.fromMnemonic(text, { suite });
     if (!suite) {
-      say(
+      context.say(
         "Taking the suite to be standard. If the fingerprint is not yours, use --fingerprint or --suite.",
       );
     }
@@ -106,7 +116,7 @@ async function keyOfWords(text: string, given?: string, pinned?: string): Promis
     const { fingerprint } = key.publicKey;
     if (!fingerprint.startsWith(wanted)) continue;
     if (!fingerprint.startsWith(notes.fingerprint ?? "")) {
-      warn("the fingerprint beside the words is not this key's; correct the backup");
+      context.warn("the fingerprint beside the words is not this key's; correct the backup");
     }
     return key;
   }
@@ -122,7 +132,7 @@ async function keyOfWords(text: string, given?: string, pinned?: string): Promis
  * A suggestion gives away a word of the secret. So it is a hint, which -q silences, and never part
  * of the error, and only the first misspelt word gets one.
  */
-async function suggestWord(text: string): Promise<void> {
+async function suggestWord(context: Context, text: string): Promise<void> {
   const { misspellingIn, TELLING_LETTERS } = await mnemonic();
   const misspelling = misspellingIn(text);
   if (!misspelling || misspelling.typed.length > LONGEST_TYPO) return;
@@ -131,21 +141,23 @@ async function suggestWord(text: string): Promise<void> {
   const nearest = (words: readonly string[]): string =>
     suggestion(typed, typed === cut(typed) ? [...words, ...words.map(cut)] : words);
   const question = nearest(fitting) || nearest(list);
-  if (question) hint(`look at word ${place} again${question}`);
+  if (question) context.hint(`look at word ${place} again${question}`);
 }
 
 /** Finds out what would fail before anything is asked. */
-async function prepare(args: Args): Promise<KeyFinder> {
+async function checkOutputs(context: Context, args: Args): Promise<void> {
   args.exclude("no-passphrase", "passphrase-file");
-  const finder = new KeyFinder(args), path = args.one("output");
-  if (path === undefined) await finder.keyring.list();
+  const path = args.one("output");
+  if (path === undefined) await keyringOf(context).list();
   else if (isStandard(path)) {
     throw new UsageError("-o needs a file's name, since it writes several");
   } else {
     const files = Object.values(filesOf(args, path));
-    await prefixErrors("cannot write the key", () => files.forEach(checkDestination));
+    await prefixErrors(
+      "cannot write the key",
+      () => files.forEach((file) => checkDestination(context, file)),
+    );
   }
-  return finder;
 }
 
 function filesOf(args: Args, path: string): Record<"secret" | "shared" | "spare", Destination> {
@@ -158,38 +170,38 @@ function filesOf(args: Args, path: string): Record<"secret" | "shared" | "spare"
 }
 
 async function store(
+  context: Context,
   args: Args,
-  finder: KeyFinder,
   verb: string,
   key: MasterKey,
   publicKey: PublicKey,
 ): Promise<void> {
   const passphrase = args.has("no-passphrase")
     ? undefined
-    : await finder.passphrases.fresh("the key", {
+    : await context.passphrases.fresh("the key", {
       orElse: "; --no-passphrase leaves the key unprotected",
     });
   const path = args.one("output"), { fingerprint, suite } = publicKey;
   let spare: string, place: string;
   if (path === undefined) {
-    const { keyring, store } = finder;
-    await addToKeyring(finder, key, { passphrase, publicKey });
+    const keyring = keyringOf(context), store = storeOf(context);
+    await addToKeyring(context, key, { passphrase, publicKey });
     [spare, place] = [store.pathOf("spare", fingerprint), `in the keyring, ${keyring.path}`];
   } else {
     const files = filesOf(args, path);
     await prefixErrors("cannot write the key", async () => {
       // The secret first: a public key without it would take files that nobody can open, and if
       // it is refused, the other two files still belong to the key that is there.
-      await writeOutput(files.secret, await key.export({ passphrase }));
+      await writeOutput(context, files.secret, await key.export({ passphrase }));
       // `key restore` has read the old file for its certificates, which would protect it.
       const replaces = fileIdAt(files.shared.path);
-      await writeOutput({ ...files.shared, replaces }, publicKey.export());
-      await writeOutput(files.spare, await spareRevocation(key, publicKey));
+      await writeOutput(context, { ...files.shared, replaces }, publicKey.export());
+      await writeOutput(context, files.spare, await spareRevocation(key, publicKey));
     });
     [spare, place] = [files.spare.path, `in ${path}; give others ${files.shared.path}`];
   }
-  if (publicKey.revocation) warn("the key is revoked; it still decrypts");
-  say(`${verb} the ${suite} key ${fingerprint}`);
-  say(`It is ${place}`);
-  say(`Its revocation certificate, which does nothing until it is imported, is ${spare}`);
+  if (publicKey.revocation) context.warn("the key is revoked; it still decrypts");
+  context.say(`${verb} the ${suite} key ${fingerprint}`);
+  context.say(`It is ${place}`);
+  context.say(`Its revocation certificate, which does nothing until it is imported, is ${spare}`);
 }

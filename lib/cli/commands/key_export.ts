@@ -2,39 +2,45 @@
 
 import { statusOf } from "../../keys/trust.ts";
 import type { Args } from "../args/args.ts";
+import type { Context } from "../context.ts";
 import { checkDestination, isStandard, writeOutput } from "../files/io.ts";
-import { KeyFinder } from "../keys/key_finder.ts";
-import { asMasterKey, checkReadable, type OwnKey } from "../keys/own_key.ts";
+import type { OwnKey } from "../keys/cache.ts";
+import { asMasterKey, checkReadable } from "../keys/own_key.ts";
+import { findOwnKey } from "../keys/secret_keys.ts";
 import { prefixErrors, UsageError } from "../ui/failure.ts";
-import { say, warn } from "../ui/messages.ts";
 
 const ageKeys = () => import("../../schemes/age/keys.ts");
 
-export async function showPublic(args: Args): Promise<void> {
+export async function showPublic(args: Args, context: Context): Promise<void> {
   const forAge = wantsAge(args);
-  const finder = new KeyFinder(args), key = await finder.ownKey(args.operands.at(0));
+  const key = await findOwnKey(context, args.operands.at(0));
   let keys = key.publicKeys.length > 0 ? key.publicKeys : [(await key.open()).publicKey];
   for (const status of keys.map(statusOf)) {
-    if (status !== "valid") warn(`the key is ${status}${forAge ? ", which age cannot tell" : ""}`);
+    if (status !== "valid") {
+      context.warn(`the key is ${status}${forAge ? ", which age cannot tell" : ""}`);
+    }
   }
   if (forAge) keys = keys.map((await ageKeys()).toAgeRecipient);
   const destination = { path: args.one("output") ?? "-", force: args.has("force") };
   await prefixErrors("cannot write the public key", () => {
-    return writeOutput(destination, keys.map((key) => key.export()).join(""));
+    return writeOutput(context, destination, keys.map((key) => key.export()).join(""));
   });
-  finder.passphrases.review();
 }
 
-export async function showSecret(args: Args): Promise<void> {
+export async function showSecret(args: Args, context: Context): Promise<void> {
   args.exclude("mnemonic", "format");
   const forAge = wantsAge(args);
-  const finder = new KeyFinder(args), key = await finder.ownKey(args.operands.at(0));
+  const key = await findOwnKey(context, args.operands.at(0));
   const destination = { path: args.one("output") ?? "-", force: args.has("force"), secret: true };
   await prefixErrors("cannot export the key", async () => {
-    checkDestination(destination);
+    checkDestination(context, destination);
     let data: string | Uint8Array = key.file;
     if (args.has("mnemonic")) {
-      data = await paperBackup(key, isStandard(destination.path) && Deno.stdout.isTerminal());
+      data = await paperBackup(
+        context,
+        key,
+        isStandard(destination.path) && context.stdout.isTerminal(),
+      );
     } else if (forAge) {
       data = await (await ageKeys()).toAgeIdentity((await key.open()).secret).export();
     } else {
@@ -42,13 +48,14 @@ export async function showSecret(args: Args): Promise<void> {
       await checkReadable(key);
       if (!key.locked) await key.unlock();
     }
-    await writeOutput({ ...destination, content: "unknown" }, data);
-    if (key.locked && data !== key.file) warn("this copy of the key has no passphrase");
+    await writeOutput(context, { ...destination, content: "unknown" }, data);
+    if (key.locked && data !== key.file) context.warn("this copy of the key has no passphrase");
     if (forAge && (await key.open()).publicKey.format !== "age") {
-      warn("this identity opens all that is encrypted to the key, pqseal's files as well as age's");
+      context.warn(
+        "this identity opens all that is encrypted to the key, pqseal's files as well as age's",
+      );
     }
   });
-  finder.passphrases.review();
 }
 
 function wantsAge(args: Args): boolean {
@@ -58,7 +65,7 @@ function wantsAge(args: Args): boolean {
 }
 
 /** `key restore` reads either layout. */
-async function paperBackup(key: OwnKey, onScreen: boolean): Promise<string> {
+async function paperBackup(context: Context, key: OwnKey, onScreen: boolean): Promise<string> {
   const master = asMasterKey((await key.open()).secret, "words");
   let words = await master.toMnemonic();
   if (onScreen) {
@@ -70,6 +77,6 @@ async function paperBackup(key: OwnKey, onScreen: boolean): Promise<string> {
   if (suite === "standard") return backup;
   // Without the suite, the words alone would restore as another, standard key.
   const command = `pqseal key restore --suite ${suite}`;
-  if (!onScreen) say(`The words alone are restored with \`${command}\`.`);
+  if (!onScreen) context.say(`The words alone are restored with \`${command}\`.`);
   return `${backup}restore: ${command}\n`;
 }

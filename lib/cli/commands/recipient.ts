@@ -1,10 +1,12 @@
 import type { Entry } from "../../keyring/entry.ts";
 import { statusOf } from "../../keys/trust.ts";
 import type { Args } from "../args/args.ts";
+import type { Context } from "../context.ts";
 import { inputName } from "../files/io.ts";
-import { isRecipientText, KeyFinder } from "../keys/key_finder.ts";
+import { isRecipientText } from "../keys/key_name.ts";
+import { keyringOf } from "../keys/keyring.ts";
+import { findPublicKeys, publicKeysIn } from "../keys/public_keys.ts";
 import { Failure, prefixErrors } from "../ui/failure.ts";
-import { say, warn } from "../ui/messages.ts";
 import {
   describeEntry,
   listEntries,
@@ -13,10 +15,10 @@ import {
   warnOfTakenName,
 } from "../ui/names.ts";
 
-export async function add(args: Args): Promise<void> {
-  const [path] = args.operands, finder = new KeyFinder(args);
+export async function add(args: Args, context: Context): Promise<void> {
+  const [path] = args.operands;
   const keys =
-    await (isRecipientText(path) ? finder.publicKeys([path]) : finder.publicKeysIn(path));
+    await (isRecipientText(path) ? findPublicKeys(context, [path]) : publicKeysIn(context, path));
   const options = { alias: args.one("as"), comment: args.one("comment") };
   if (options.alias !== undefined && keys.length > 1) {
     throw new Failure(`--as names one key, and ${inputName(path)} holds ${keys.length}`);
@@ -24,34 +26,34 @@ export async function add(args: Args): Promise<void> {
   for (const key of keys) {
     const entry = await prefixErrors(
       "cannot add the key",
-      () => finder.keyring.addRecipient(key, options),
+      () => keyringOf(context).addRecipient(key, options),
     );
-    sayAdded(entry);
-    warnIfClassical(key);
-    await warnOfSharedSubkey(key, finder);
+    sayAdded(context, entry);
+    warnIfClassical(context, key);
+    await warnOfSharedSubkey(context, key);
     if (statusOf(key) !== "valid") {
-      warn(`the key is ${statusOf(key)}; nothing can be encrypted to it`);
+      context.warn(`the key is ${statusOf(key)}; nothing can be encrypted to it`);
     }
   }
-  say("A name is only the key's own claim. Check the fingerprint with its owner.");
+  context.say("A name is only the key's own claim. Check the fingerprint with its owner.");
 }
 
-export function sayAdded(entry: Entry): void {
-  say(`added ${describeEntry(entry)}`);
-  say(`  fingerprint: ${entry.fingerprint}`);
-  warnOfTakenName(entry);
+export function sayAdded(context: Context, entry: Entry): void {
+  context.say(`added ${describeEntry(entry)}`);
+  context.say(`  fingerprint: ${entry.fingerprint}`);
+  warnOfTakenName(context, entry);
 }
 
-export async function list(args: Args): Promise<void> {
-  await listEntries(new KeyFinder(args).store, {
+export async function list(args: Args, context: Context): Promise<void> {
+  await listEntries(context, {
     own: false,
     json: args.has("json"),
     none: "There are no recipients yet. Add one with `pqseal recipient add FILE`.",
   });
 }
 
-export async function remove(args: Args): Promise<void> {
-  say(
-    `removed ${describeEntry(await new KeyFinder(args).keyring.removeRecipient(args.operands[0]))}`,
+export async function remove(args: Args, context: Context): Promise<void> {
+  context.say(
+    `removed ${describeEntry(await keyringOf(context).removeRecipient(args.operands[0]))}`,
   );
 }

@@ -7,46 +7,44 @@ import { certificatesIn, keyBlocks, publicKeysIn, revocationsIn } from "../../ke
 import { roleOf } from "../../keys/suites.ts";
 import { itemsIn, wrongKind } from "../../ops/detect.ts";
 import type { Args } from "../args/args.ts";
-import {
-  checkDestination,
-  inputName,
-  outputName,
-  print,
-  printJson,
-  readSmall,
-  writeOutput,
-} from "../files/io.ts";
-import { KeyFinder } from "../keys/key_finder.ts";
+import type { Context } from "../context.ts";
+import { checkDestination, inputName, outputName, readSmall, writeOutput } from "../files/io.ts";
+import { keyringOf, storeOf } from "../keys/keyring.ts";
 import { asMasterKey } from "../keys/own_key.ts";
+import { findOwnKey } from "../keys/secret_keys.ts";
 import { Failure, prefixErrors } from "../ui/failure.ts";
-import { say } from "../ui/messages.ts";
-import { warnOfSharedSubkey } from "../ui/names.ts";
+import { describeKey, warnOfSharedSubkey } from "../ui/names.ts";
+import { print, printJson } from "../ui/print.ts";
 
 const EXPECTED = "a revocation certificate";
 
-export async function create(args: Args): Promise<void> {
+export async function create(args: Args, context: Context): Promise<void> {
   const reason = args.required("reason") as RevocationReason;
   const destination = { path: args.one("output") ?? "-", force: args.has("force"), secret: true };
-  const key = await new KeyFinder(args).ownKey(args.operands.at(0));
+  const key = await findOwnKey(context, args.operands.at(0));
   await prefixErrors("cannot make the certificate", async () => {
-    checkDestination(destination);
+    checkDestination(context, destination);
     const { secret, publicKey: { validation } } = await key.open();
     const terms = { name: validation?.name, email: validation?.email, reason };
-    await writeOutput(destination, await asMasterKey(secret, "certificates").revoke(terms));
+    await writeOutput(
+      context,
+      destination,
+      await asMasterKey(secret, "certificates").revoke(terms),
+    );
   });
-  say(`wrote a revocation certificate for ${key.label} to ${outputName(destination.path)}`);
-  say("It takes effect, for you and for others, with `pqseal revocation import`.");
+  context.say(`wrote a revocation certificate for ${key.label} to ${outputName(destination.path)}`);
+  context.say("It takes effect, for you and for others, with `pqseal revocation import`.");
 }
 
-export async function importRevocation(args: Args): Promise<void> {
-  const [path] = args.operands, finder = new KeyFinder(args);
+export async function importRevocation(args: Args, context: Context): Promise<void> {
+  const [path] = args.operands;
   const keys = await prefixErrors(`cannot import ${inputName(path)}`, async () => {
-    const file = await readSmall(path, EXPECTED);
-    return await finder.keyring.addCertificates(await onlyRevocations(file));
+    const file = await readSmall(context, path, EXPECTED);
+    return await keyringOf(context).addCertificates(await onlyRevocations(file));
   });
   for (const key of keys) {
-    say(`revoked ${await finder.describe(key)}`);
-    await warnOfSharedSubkey(key, finder);
+    context.say(`revoked ${await describeKey(context, key)}`);
+    await warnOfSharedSubkey(context, key);
   }
 }
 
@@ -73,21 +71,23 @@ async function onlyRevocations(file: Uint8Array): Promise<string> {
   ].join("");
 }
 
-export async function list(args: Args): Promise<void> {
-  const finder = new KeyFinder(args);
-  const keys = await revokedKeys(finder.store);
+export async function list(args: Args, context: Context): Promise<void> {
+  const keys = await revokedKeys(storeOf(context));
   if (args.has("json")) {
-    return await printJson(keys.map(({ fingerprint, revocation }) => {
-      const { name, email, reason, created } = revocation!;
-      return { fingerprint, name, email, reason, created };
-    }));
+    return await printJson(
+      context,
+      keys.map(({ fingerprint, revocation }) => {
+        const { name, email, reason, created } = revocation!;
+        return { fingerprint, name, email, reason, created };
+      }),
+    );
   }
-  if (keys.length === 0) say("No key is known to be revoked.");
+  if (keys.length === 0) context.say("No key is known to be revoked.");
   for (const key of keys) {
     const { reason, created } = key.revocation!;
-    await print([
+    await print(context, [
       key.fingerprint,
-      `  ${await finder.describe(key)}: ${reason}, certificate of ${showDate(created)}`,
+      `  ${await describeKey(context, key)}: ${reason}, certificate of ${showDate(created)}`,
     ]);
   }
 }

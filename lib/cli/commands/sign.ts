@@ -2,6 +2,7 @@ import { unchanging } from "../../fs/input.ts";
 import { MAX_JOBS } from "../../fs/threads/parallel.ts";
 import { sign as signData } from "../../ops/sign.ts";
 import type { Args } from "../args/args.ts";
+import type { Context } from "../context.ts";
 import {
   checkDestination,
   checkInput,
@@ -12,14 +13,14 @@ import {
   writeOutput,
 } from "../files/io.ts";
 import { warnOfMisleadingName } from "../files/output_name.ts";
-import { KeyFinder } from "../keys/key_finder.ts";
 import { signerOf } from "../keys/own_key.ts";
+import { findOwnKey } from "../keys/secret_keys.ts";
 import { ifSlowKey } from "../signals.ts";
 import { prefixErrors } from "../ui/failure.ts";
-import { say } from "../ui/messages.ts";
+import { describeKey } from "../ui/names.ts";
 import { progressFor } from "../ui/progress.ts";
 
-export async function sign(args: Args): Promise<void> {
+export async function sign(args: Args, context: Context): Promise<void> {
   const path = args.operands.at(0);
   const armor = args.has("armor"), jobs = args.integer("jobs", 1, MAX_JOBS);
   const destination = {
@@ -28,20 +29,24 @@ export async function sign(args: Args): Promise<void> {
     force: args.has("force"),
     content: armor ? undefined : "binary" as const,
   };
-  warnOfMisleadingName(args.one("output"), "signature", armor);
-  const finder = new KeyFinder(args);
-  const key = await finder.ownKey(args.one("identity"));
-  await prefixErrors(`cannot sign ${inputName(path)}`, () =>
-    withInput(path, async (input) => {
-      checkInput(path);
-      checkDestination(destination);
-      const { secret, publicKey } = await signerOf(key);
-      const options = { armor, attached: args.has("attached"), comment: args.one("comment") };
-      const signature = await ifSlowKey(publicKey.suite, () =>
-        signData(unchanging(input), { ...options, signer: secret }));
-      await writeOutput(destination, signature);
-      const signer = await finder.describe(publicKey);
-      say(`signed ${inputName(path)} as ${signer}, into ${outputName(destination.path)}`);
-    }, { ...progressFor(path), jobs }));
-  finder.passphrases.review();
+  warnOfMisleadingName(context, args.one("output"), "signature", armor);
+  const key = await findOwnKey(context, args.one("identity"));
+  await prefixErrors(
+    `cannot sign ${inputName(path)}`,
+    () =>
+      withInput(context, path, async (input) => {
+        checkInput(context, path);
+        checkDestination(context, destination);
+        const { secret, publicKey } = await signerOf(context, key);
+        const options = { armor, attached: args.has("attached"), comment: args.one("comment") };
+        const signature = await ifSlowKey(
+          context,
+          publicKey.suite,
+          () => signData(unchanging(input), { ...options, signer: secret }),
+        );
+        await writeOutput(context, destination, signature);
+        const signer = await describeKey(context, publicKey);
+        context.say(`signed ${inputName(path)} as ${signer}, into ${outputName(destination.path)}`);
+      }, { ...progressFor(context, path), jobs }),
+  );
 }

@@ -1,24 +1,25 @@
 import { toBase64 } from "../../../formats/base/base64.ts";
 import { equal } from "../../../formats/base/bytes.ts";
-import { PqsealError } from "../../../formats/base/error.ts";
+import { type ErrorReason, PqsealError } from "../../../formats/base/error.ts";
 import { statOf } from "../../fs/paths.ts";
 import { MAX_JOBS } from "../../fs/threads/parallel.ts";
 import { readSignature, verify as verifySignature } from "../../ops/sign.ts";
 import type { Verified } from "../../schemes/options.ts";
 import type { Args } from "../args/args.ts";
-import {
-  inputName,
-  isStandard,
-  printJson,
-  readSmall,
-  withInput,
-  writeOutput,
-} from "../files/io.ts";
-import { KeyFinder } from "../keys/key_finder.ts";
+import type { Context } from "../context.ts";
+import { inputName, isStandard, readSmall, withInput, writeOutput } from "../files/io.ts";
+import { knownSigners } from "../keys/keyring.ts";
+import { findPublicKeys } from "../keys/public_keys.ts";
 import { explain, Failure, prefixErrors, UsageError } from "../ui/failure.ts";
-import { say, warn } from "../ui/messages.ts";
-import { namesOfKey, sayComment, signedBy } from "../ui/names.ts";
+import { describeKey, namesOfKey, sayComment, signedBy } from "../ui/names.ts";
+import { printJson } from "../ui/print.ts";
 import { progressFor } from "../ui/progress.ts";
+
+const NOT_A_SIGNATURE: readonly (ErrorReason | undefined)[] = [
+  "unknown-format",
+  "wrong-kind",
+  "too-large",
+];
 
 /** A signature, and the path of its data unless that is only inside it. */
 interface Subject {
@@ -33,44 +34,52 @@ interface Loaded {
   readonly hasUnsignedContent?: boolean;
 }
 
-export async function verify(args: Args): Promise<void> {
+export async function verify(args: Args, context: Context): Promise<void> {
   args.exclude("stdout", "output");
   const json = args.has("json"), output = args.has("stdout") ? "-" : args.one("output");
   const jobs = args.integer("jobs", 1, MAX_JOBS);
   if (json && output !== undefined && isStandard(output)) {
     throw new UsageError("--json cannot go with -o - or -c");
   }
-  const finder = new KeyFinder(args);
   let subject: Subject, result: Verified;
   try {
-    const from = args.has("from") ? await finder.publicKeys(args.all("from")) : undefined;
-    const { signature, data, name } = subject = await findSubject(args, output !== undefined);
-    const trust = { from, known: finder, onWarning: warn };
+    const from = args.has("from") ? await findPublicKeys(context, args.all("from")) : undefined;
+    const { signature, data, name } = subject = await findSubject(
+      context,
+      args,
+      output !== undefined,
+    );
+    const trust = { from, known: knownSigners(context), onWarning: context.warn };
     result = await prefixErrors(
       `cannot verify ${name}`,
       () =>
-        data === undefined ? verifySignature(signature, trust) : withInput(
-          data,
-          ({ reader }) => verifySignature(signature, { ...trust, data: reader }),
-          { ...progressFor(data), jobs },
-        ),
+        data === undefined
+          ? verifySignature(signature, trust)
+          : withInput(context, data, ({ reader }) =>
+            verifySignature(signature, { ...trust, data: reader }), {
+            ...progressFor(context, data),
+            jobs,
+          }),
     );
   } catch (error) {
     const code = error instanceof PqsealError ? error.code : undefined;
-    if (json) await printJson({ verified: false, code, error: explain(error) });
+    if (json) await printJson(context, { verified: false, code, error: explain(error) });
     throw error;
   }
 
   const { format, signer, signedAt, comment, message } = result;
   if (message && (output !== undefined || (!json && subject.data === undefined))) {
-    await writeOutput(
-      { path: output ?? "-", force: args.has("force"), content: "unknown" },
-      message,
-    );
-  } else if (output !== undefined) warn("the signature is detached, so there is no message for -o");
+    await writeOutput(context, {
+      path: output ?? "-",
+      force: args.has("force"),
+      content: "unknown",
+    }, message);
+  } else if (output !== undefined) {
+    context.warn("the signature is detached, so there is no message for -o");
+  }
   if (json) {
-    const names = namesOfKey(signer, await finder.entries().catch(() => []));
-    await printJson({
+    const names = await namesOfKey(context, signer);
+    await printJson(context, {
       verified: true,
       format,
       signer: { fingerprint: signer.fingerprint, ...names },
@@ -79,27 +88,29 @@ export async function verify(args: Args): Promise<void> {
       message: message && output === undefined ? toBase64(message) : undefined,
     });
   }
-  say(`good signature: ${subject.name} was ${signedBy(await finder.describe(signer), signedAt)}`);
-  sayComment(comment);
+  context.say(
+    `good signature: ${subject.name} was ${signedBy(await describeKey(context, signer), signedAt)}`,
+  );
+  sayComment(context, comment);
 }
 
 /** `extracting` says that the user takes the signed message out, and so will not use the input. */
-async function findSubject(args: Args, extracting: boolean): Promise<Subject> {
+async function findSubject(context: Context, args: Args, extracting: boolean): Promise<Subject> {
   const file = args.operands.at(0);
   const beside = isStandard(file) || !statOf(`${file}.sig`) ? undefined : `${file}.sig`;
   const path = args.one("sig") ?? beside ?? file;
   let loaded: Loaded;
   try {
-    loaded = await prefixErrors(`cannot use ${inputName(path)}`, () => load(path));
+    loaded = await prefixErrors(`cannot use ${inputName(path)}`, () => load(context, path));
   } catch (error) {
     if (!(error instanceof PqsealError) || isStandard(file)) throw error;
-    if (path === file && /not a signature|larger than/.test(error.message)) {
+    if (path === file && NOT_A_SIGNATURE.includes(error.reason)) {
       throw new Failure(
         `${file} is not a signature, and there is no ${file}.sig; name it with --sig`,
       );
     }
     const swapped = path !== file && statOf(file)?.isFile &&
-      await load(file).catch(() => undefined);
+      await load(context, file).catch(() => undefined);
     if (swapped) {
       throw new Failure(`the two are swapped: ${file} is the signature, and ${path} is not`);
     }
@@ -120,14 +131,14 @@ async function findSubject(args: Args, extracting: boolean): Promise<Subject> {
           "take the message out with -o FILE or -c, and use only that",
       );
     }
-    if (path !== file && !isStandard(path)) await checkPiped(message);
+    if (path !== file && !isStandard(path)) await checkPiped(context, message);
     // Whoever swaps a detached FILE.sig for an attached one must not get FILE passed.
     if (data !== undefined && !holds(data, message)) {
       const why = `${data} was not verified: it differs from the message inside ${file}`;
       if (!extracting) {
         throw new PqsealError("bad-signature", `${why}, which -o writes out`);
       }
-      warn(why);
+      context.warn(why);
     }
     return { signature, name: `the message inside ${inputName(path)}` };
   }
@@ -137,16 +148,16 @@ async function findSubject(args: Args, extracting: boolean): Promise<Subject> {
   );
 }
 
-async function load(path?: string): Promise<Loaded> {
-  const signature = await readSmall(path, "a signature");
+async function load(context: Context, path?: string): Promise<Loaded> {
+  const signature = await readSmall(context, path, "a signature");
   const { message, hasUnsignedContent } = await readSignature(signature);
   return { signature, message, hasUnsignedContent };
 }
 
 /** Otherwise any attached signature, put in place of a detached one, would pass piped data. */
-async function checkPiped(message: Uint8Array): Promise<void> {
-  if (Deno.stdin.isTerminal()) return;
-  await withInput("-", async ({ reader }) => {
+async function checkPiped(context: Context, message: Uint8Array): Promise<void> {
+  if (context.stdin.isTerminal()) return;
+  await withInput(context, "-", async ({ reader }) => {
     const piped = await reader.peek(message.length + 1);
     if (piped.length === 0 || equal(piped, message)) return;
     throw new PqsealError(

@@ -7,133 +7,173 @@ import { checkName, fileIdAt, fileIdOf, statOf } from "../../fs/paths.ts";
 import { findMessage } from "../../ops/detect.ts";
 import type { Args } from "../args/args.ts";
 import { Failure, prefixErrors, UsageError } from "../ui/failure.ts";
-import { complain, hint, say } from "../ui/messages.ts";
 import { progressBar } from "../ui/progress.ts";
-import { protect } from "./guard.ts";
 import {
   checkDestination,
   checkInput,
   type Destination,
   inputName,
+  type Io,
   isStandard,
   outputName,
   withInput,
   withOutput,
 } from "./io.ts";
-import { outputIsCaught } from "./streams.ts";
-import type { Task, Work } from "./tasks.ts";
+import type { Task, TaskList } from "./tasks.ts";
 
-export interface Step<T> {
+export interface Operation {
   readonly verb: "encrypt" | "decrypt" | "convert";
   readonly destination: Pick<Destination, "secret" | "content">;
   /** Whether an output that the user named may replace its own input. */
   readonly inPlace?: boolean;
-  /** Runs once, before the first file is read: where one file is named, after its output is checked. */
-  prepare?(): Promise<void>;
-  transfer(input: Input, output: Output, watch: Watch, name: string, inPlace: boolean): Promise<T>;
-  /** `done` is "encrypted a to a.pqs". */
-  report(done: string, result: T, name: string): void | Promise<void>;
 }
 
-/** Gives the exit status. */
-export async function runBatch<T>(args: Args, work: Work, step: Step<T>): Promise<number> {
-  const { tasks, skipped } = work;
-  const files = tasks.map(({ input }) => regularFile(input));
-  for (const { input } of tasks) if (!isStandard(input)) protect(input, "the input");
-  const toTerminal = tasks.some(({ output }) => output === "-") && Deno.stdout.isTerminal();
-  const total = files.reduce((sum, file) => sum + (file?.size ?? NaN), 0);
-  const progress = toTerminal ? () => {} : progressBar(total || undefined);
-  const mayReplace = step.inPlace && (args.has("output") || args.has("out-dir"));
-  const derived = !args.has("output");
-  const written = new Set<string>();
-  let before = 0, failed = 0;
+export interface Batch extends Operation, TaskList {
+  readonly args: Args;
+  readonly tasks: readonly FileTask[];
+}
 
-  async function destinationOf(task: Task, fileId?: string): Promise<Destination> {
-    if (task.problem) throw task.problem;
+/** A task with the identity and size of its input, if that is a regular file. */
+type FileTask = Task & { readonly fileId?: string; readonly size?: number };
+
+/** One file's input and output, both open. `name` is the input's, for messages. */
+interface OpenFiles {
+  readonly input: Input;
+  readonly output: Output;
+  readonly watch: Watch;
+  readonly name: string;
+  readonly inPlace: boolean;
+}
+
+/** A file that is done: the names of its input and output, and what the transfer gave. */
+export interface Outcome<T> {
+  readonly from: string;
+  readonly to: string;
+  readonly result: T;
+}
+
+/** Protects the inputs. If there is only one, checks it and its output before anything is asked. */
+export async function checkBatch(
+  io: Io,
+  args: Args,
+  list: TaskList,
+  operation: Operation,
+): Promise<Batch> {
+  const tasks = list.tasks.map((task) => ({ ...task, ...regularFile(task.input) }));
+  const batch = { ...list, ...operation, args, tasks };
+  for (const { input } of tasks) if (!isStandard(input)) io.guard.protect(input, "the input");
+  if (tasks.length !== 1) return batch;
+  const [task] = tasks;
+  await prefixErrors(`cannot ${batch.verb} ${inputName(task.input)}`, async () => {
     checkName(task.input);
-    // A file that was found in a folder may be the log of this very run.
-    if (!task.folders) checkInput(task.input);
-    if (!isStandard(task.input) && statOf(task.input)?.isDirectory) {
-      throw new Failure("it is a folder; use --recursive, or pack it with tar first");
-    }
-    if (task.output === undefined) {
-      // If it cannot be opened under any name, as a.gpg cannot, that is the thing to say.
-      if (Deno.statSync(task.input).isFile) {
-        await withInput(task.input, ({ reader }) => findMessage(reader));
-      }
-      throw new Failure("its name has no extension to take off; name the output with -o");
-    }
-    if (step.inPlace && !mayReplace && fileId && fileId === fileIdAt(task.output)) {
-      throw new Failure(
-        "the output would have the same name; give another with -o or --out-dir, " +
-          "or this one with --force to replace the file",
-      );
-    }
-    const replaces = mayReplace ? fileId : undefined;
-    return { ...step.destination, path: task.output, force: args.has("force"), derived, replaces };
-  }
+    if (!isStandard(task.input)) Deno.statSync(task.input);
+    checkDestination(io, await destinationOf(io, batch, task));
+  });
+  return batch;
+}
 
-  async function run(task: Task, fileId?: string): Promise<void> {
-    const name = inputName(task.input);
-    const watch = { onProgress: (done: number) => progress(before + done) };
-    const destination = await destinationOf(task, fileId);
-    makeFolders(task.folders ?? [], step.destination.secret);
-    if (written.has(regularFile(destination.path)?.fileId ?? "")) {
-      throw new Failure(`another input's output is also called ${destination.path}`);
-    }
-    const inPlace = fileId !== undefined && fileId === fileIdAt(destination.path);
-    const result = await withInput(
-      task.input,
-      (input) =>
-        withOutput(destination, (output) => step.transfer(input, output, watch, name, inPlace)),
-      watch,
-    );
-    const output = tasks.length > 1 && regularFile(destination.path);
-    if (output) written.add(output.fileId);
-    await step.report(`${step.verb}ed ${name} to ${outputName(destination.path)}`, result, name);
-  }
-
-  const failing = ({ input }: Task): string => `cannot ${step.verb} ${inputName(input)}`;
-  if (tasks.length === 1) {
-    await prefixErrors(failing(tasks[0]), async () => {
-      checkName(tasks[0].input);
-      if (!isStandard(tasks[0].input)) Deno.statSync(tasks[0].input);
-      checkDestination(await destinationOf(tasks[0], files[0]?.fileId));
-    });
-  }
-  await step.prepare?.();
-  const outDir = args.one("out-dir"), mode = step.destination.secret ? 0o700 : 0o777;
+/** Runs `transfer` on each file and `report` on each that succeeds. Gives the exit status. */
+export async function runBatch<T>(
+  io: Io,
+  batch: Batch,
+  transfer: (files: OpenFiles) => Promise<T>,
+  report: (outcome: Outcome<T>) => void | Promise<void>,
+): Promise<number> {
+  const { args, tasks, verb, skipped, destination: { secret } } = batch;
+  const toTerminal = tasks.some(({ output }) => output === "-") && io.stdout.isTerminal();
+  const total = tasks.reduce((sum, { size }) => sum + (size ?? NaN), 0);
+  const progress = toTerminal ? () => {} : progressBar(io, total || undefined);
+  const outDir = args.one("out-dir"), mode = secret ? 0o700 : 0o777;
   await prefixErrors(`cannot make the folder ${outDir}`, () => {
     if (outDir !== undefined) Deno.mkdirSync(outDir, { recursive: true, mode });
-    for (const folders of work.emptyFolders) makeFolders(folders, step.destination.secret);
+    for (const folders of batch.emptyFolders) makeFolders(folders, secret);
   });
-  for (const [i, task] of tasks.entries()) {
+
+  const written = new Set<string>();
+  let before = 0, failed = 0;
+  for (const task of tasks) {
+    const watch = { onProgress: (done: number) => progress(before + done), signal: io.signal };
     try {
-      await prefixErrors(failing(task), () => run(task, files[i]?.fileId));
+      await prefixErrors(`cannot ${verb} ${inputName(task.input)}`, async () => {
+        await report(await runTask(io, batch, task, transfer, watch, written));
+      });
     } catch (error) {
-      if (tasks.length === 1 || error instanceof UsageError) throw error;
-      complain(error);
+      if (tasks.length === 1 || error instanceof UsageError || io.signal?.aborted) throw error;
+      io.complain(error);
       failed++;
     }
-    before += files[i]?.size ?? 0;
+    before += task.size ?? 0;
   }
+
   if (tasks.length !== 1 || skipped > 0) {
-    const summary = `${tasks.length - failed} of ${tasks.length} files ${step.verb}ed` +
+    const summary = `${tasks.length - failed} of ${tasks.length} files ${verb}ed` +
       (failed > 0 ? `, ${failed} failed` : "") + (skipped > 0 ? `; ${skipped} skipped` : "");
-    if (failed > 0) complain(new Failure(summary));
-    else say(summary);
+    if (failed > 0) io.complain(new Failure(summary));
+    else io.say(summary);
   }
-  if (failed === 0) hintAtStandardOutput(args, tasks);
+  if (failed === 0) hintAtStandardOutput(io, args, tasks);
   return failed > 0 ? 1 : 0;
 }
 
+/** Does one file and reports nothing. `written` has the fileIds of the batch's outputs so far. */
+async function runTask<T>(
+  io: Io,
+  batch: Batch,
+  task: FileTask,
+  transfer: (files: OpenFiles) => Promise<T>,
+  watch: Watch,
+  written: Set<string>,
+): Promise<Outcome<T>> {
+  const name = inputName(task.input), destination = await destinationOf(io, batch, task);
+  makeFolders(task.folders ?? [], destination.secret);
+  if (written.has(regularFile(destination.path)?.fileId ?? "")) {
+    throw new Failure(`another input's output is also called ${destination.path}`);
+  }
+  const inPlace = task.fileId !== undefined && task.fileId === fileIdAt(destination.path);
+  const write = (input: Input): Promise<T> =>
+    withOutput(io, destination, (output) => transfer({ input, output, watch, name, inPlace }));
+  const result = await withInput(io, task.input, write, watch);
+  const output = batch.tasks.length > 1 && regularFile(destination.path);
+  if (output) written.add(output.fileId);
+  return { from: name, to: outputName(destination.path), result };
+}
+
+async function destinationOf(io: Io, batch: Batch, task: FileTask): Promise<Destination> {
+  const { args } = batch, { fileId } = task, derived = !args.has("output");
+  const mayReplace = batch.inPlace && (args.has("output") || args.has("out-dir"));
+  if (task.problem) throw task.problem;
+  checkName(task.input);
+  // A file that was found in a folder may be the log of this very run.
+  if (!task.folders) checkInput(io, task.input);
+  if (!isStandard(task.input) && statOf(task.input)?.isDirectory) {
+    throw new Failure("it is a folder; use --recursive, or pack it with tar first");
+  }
+  if (task.output === undefined) {
+    // If it cannot be opened under any name, as a.gpg cannot, that is the thing to say.
+    if (Deno.statSync(task.input).isFile) {
+      await withInput(io, task.input, ({ reader }) => findMessage(reader));
+    }
+    throw new Failure("its name has no extension to take off; name the output with -o");
+  }
+  if (batch.inPlace && !mayReplace && fileId && fileId === fileIdAt(task.output)) {
+    throw new Failure(
+      "the output would have the same name; give another with -o or --out-dir, " +
+        "or this one with --force to replace the file",
+    );
+  }
+  const replaces = mayReplace ? fileId : undefined;
+  return { ...batch.destination, path: task.output, force: args.has("force"), derived, replaces };
+}
+
 /** `decrypt f.pqs | tar x` writes the file f, and gives tar nothing. */
-function hintAtStandardOutput(args: Args, [task, ...others]: readonly Task[]): void {
+function hintAtStandardOutput(io: Io, args: Args, [task, ...others]: readonly Task[]): void {
   const chosen = (["output", "out-dir", "recursive", "quiet"] as const).some((name) =>
     args.has(name)
   );
-  if (chosen || others.length > 0 || isStandard(task?.output) || !outputIsCaught()) return;
-  hint(`nothing went to standard output; -c sends the result there instead of to ${task.output}`);
+  if (chosen || others.length > 0 || isStandard(task?.output) || !io.outputIsRedirected()) return;
+  io.hint(
+    `nothing went to standard output; -c sends the result there instead of to ${task.output}`,
+  );
 }
 
 /** Whatever keeps a file from being looked at here is reported when it is opened. */

@@ -4,7 +4,7 @@ import { utf8 } from "../../../formats/base/bytes.ts";
 import { looksLikeText } from "../../../formats/base/diagnose.ts";
 import { ByteReader, collect, type Source } from "../../../formats/base/reader.ts";
 import { printable } from "../../../formats/base/text.ts";
-import { type Input, openInput, standardInput } from "../../fs/input.ts";
+import { type Input, openInput } from "../../fs/input.ts";
 import type { Watch, WorkOptions } from "../../fs/options.ts";
 import {
   checkTarget,
@@ -14,15 +14,9 @@ import {
   writeTarget,
 } from "../../fs/output.ts";
 import { readDocument } from "../../ops/detect.ts";
-import { Failure, UsageError } from "../ui/failure.ts";
-import { say } from "../ui/messages.ts";
-import {
-  guardOutput,
-  protect,
-  protectStandardInput,
-  refuseEmptied,
-  standardOutputRole,
-} from "./guard.ts";
+import type { Host } from "../host.ts";
+import { Failure } from "../ui/failure.ts";
+import type { OutputGuard } from "./guard.ts";
 
 /** Where and how to write. */
 export interface Destination extends Omit<Target, "guard"> {
@@ -32,7 +26,10 @@ export interface Destination extends Omit<Target, "guard"> {
   readonly replaces?: string;
 }
 
-let standardInputUse: string | undefined;
+/** The part of the context that reading and writing files needs. */
+export interface Io extends Host {
+  readonly guard: OutputGuard;
+}
 
 export function isStandard(path?: string): path is "-" | undefined {
   return path === undefined || path === "-" || path === "/dev/stdin" || path === "/dev/stdout";
@@ -46,25 +43,19 @@ export function outputName(path?: string): string {
   return isStandard(path) ? "standard output" : path;
 }
 
-/** Standard input can serve only one purpose. */
-export function claimStandardInput(use: string): void {
-  if (standardInputUse !== undefined && standardInputUse !== use) {
-    throw new UsageError(`standard input cannot carry both ${standardInputUse} and ${use}`);
-  }
-  protectStandardInput(standardInputUse = use);
-}
-
 /** Opens `path` for `use`, and keeps outputs off it. `role` says what it is, as in "a key". */
 export async function withInput<T>(
+  io: Io,
   path: string | undefined,
   use: (input: Input) => Promise<T>,
-  { role = "the input", ...watch }: WorkOptions & { readonly role?: string } = {},
+  { role = "the input", ...options }: WorkOptions & { readonly role?: string } = {},
 ): Promise<T> {
+  const watch = { ...options, signal: io.signal };
   const input = isStandard(path)
-    ? await takeStandardInput(role, watch)
+    ? await takeStandardInput(io, role, watch)
     : await openInput(path, watch);
   try {
-    if (!isStandard(path)) protect(path, role, input.regular?.info);
+    if (!isStandard(path)) io.guard.protect(path, role, input.regular?.info);
     return await use(input);
   } finally {
     input.close();
@@ -72,80 +63,78 @@ export async function withInput<T>(
 }
 
 /** Refuses a named input that is also where standard output was sent. */
-export function checkInput(path?: string): void {
-  if (!isStandard(path)) refuseEmptied(path);
+export function checkInput(io: Io, path?: string): void {
+  if (!isStandard(path)) io.guard.refuseEmptied(path);
 }
 
 /** All of a file that is small by nature. It is read once, so it may be a pipe. */
-export function readSmall(path: string | undefined, expected: string): Promise<Uint8Array> {
-  return withInput(path, ({ reader }) => readDocument(reader, expected), { role: expected });
+export function readSmall(io: Io, path: string | undefined, expected: string): Promise<Uint8Array> {
+  return withInput(io, path, ({ reader }) => readDocument(reader, expected), { role: expected });
 }
 
 /** Refuses a destination early, before anything is asked or worked out. */
-export function checkDestination(destination: Destination): void {
-  if (!isStandard(destination.path)) return void checkTarget(guarded(destination));
-  if (destination.content === "binary" && Deno.stdout.isTerminal()) {
+export function checkDestination(io: Io, destination: Destination): void {
+  if (!isStandard(destination.path)) return void checkTarget(guarded(io, destination));
+  if (destination.content === "binary" && io.stdout.isTerminal()) {
     throw new Failure(
       "binary output is not written to a terminal; use -o FILE, a pipe, or -a if the format has armor",
     );
   }
-  const role = standardOutputRole();
+  const role = io.guard.standardOutputRole();
   if (role) throw new Failure(`standard output leads to ${role} of this command`);
 }
 
 /** Lets `produce` write the destination. A file appears whole or not at all. */
 export async function withOutput<T>(
+  io: Io,
   destination: Destination,
   produce: (output: Output) => Promise<T>,
 ): Promise<T> {
-  if (!isStandard(destination.path)) return await writeTarget(guarded(destination), produce);
-  checkDestination(destination);
-  const output = streamOutput(Deno.stdout);
-  if (!destination.content || !Deno.stdout.isTerminal()) return await produce(output);
+  if (!isStandard(destination.path)) return await writeTarget(guarded(io, destination), produce);
+  checkDestination(io, destination);
+  const output = streamOutput(io.stdout, io.signal);
+  if (!destination.content || !io.stdout.isTerminal()) return await produce(output);
   return await produce({ write: (source) => output.write(onlyText(source)) });
 }
 
-export function writeOutput(destination: Destination, data: string | Uint8Array): Promise<void> {
+export function writeOutput(
+  io: Io,
+  destination: Destination,
+  data: string | Uint8Array,
+): Promise<void> {
   const bytes = typeof data === "string" ? utf8(data) : data;
-  return withOutput(destination, (output) => output.write(new ByteReader(bytes)));
+  return withOutput(io, destination, (output) => output.write(new ByteReader(bytes)));
 }
 
-/** Prints lines on standard output, escaped. */
-export function print(lines: readonly string[]): Promise<void> {
-  const text = lines.map((line) => `${printable(line)}\n`).join("");
-  return streamOutput(Deno.stdout).write(new ByteReader(utf8(text)));
-}
-
-export function printJson(value: unknown): Promise<void> {
-  // The escapes that `print` adds are JSON's own.
-  return print(JSON.stringify(value, undefined, 2).split("\n"));
-}
-
-function guarded(destination: Destination): Target {
+function guarded(io: Io, destination: Destination): Target {
   return {
     ...destination,
+    signal: io.signal,
     guard: (fileId, info) =>
-      fileId === destination.replaces ? undefined : guardOutput(destination, fileId, info),
+      fileId === destination.replaces
+        ? undefined
+        : io.guard.whyProtected(destination, fileId, info),
   };
 }
 
-async function takeStandardInput(role: string, watch: Watch): Promise<Input> {
-  claimStandardInput(role);
-  if (!Deno.stdin.isTerminal()) return standardInput(watch);
+async function takeStandardInput(io: Io, role: string, watch: Watch): Promise<Input> {
+  io.guard.claimStandardInput(role);
+  if (!io.stdin.isTerminal()) return await io.stdin.open(watch);
   // All of it first, so that a question never comes in the middle of pasted text.
   const end = Deno.build.os === "windows" ? "Ctrl-Z and Enter" : "Ctrl-D";
-  say(`Type or paste ${role}, then press ${end} on an empty line.`);
-  return { reader: new ByteReader(await collect(standardInput().reader)), close() {} };
+  io.say(`Type or paste ${role}, then press ${end} on an empty line.`);
+  const { reader } = await io.stdin.open({ signal: watch.signal });
+  return { reader: new ByteReader(await collect(reader)), close() {} };
 }
 
 /** Someone else's plaintext must not drive the terminal. */
 async function* onlyText(source: Source): AsyncGenerator<Uint8Array> {
   const decoder = new TextDecoder();
-  for await (const part of source) {
-    if (!looksLikeText(part)) {
+  for await (const piece of source) {
+    if (!looksLikeText(piece)) {
       throw new Failure("binary output is not written to a terminal; use -o FILE or a pipe");
     }
-    const text = decoder.decode(part, { stream: true }).replace(/\r(?=\n|$)/g, "");
+    const text = decoder.decode(piece, { stream: true }).replace(/\r(?=\n|$)/g, "");
     yield utf8(text.replace(/[^\t\n]+/g, printable));
   }
 }

@@ -1,6 +1,7 @@
-// What the standard streams were redirected from and to.
+// The process's standard streams, and what they were redirected from and to.
 
 import { holdsData, type Traits } from "../../fs/paths.ts";
+import type { Streams } from "../host.ts";
 
 type NodeStats =
   & Record<"dev" | "ino" | "size" | "mtimeMs" | "ctimeMs", number>
@@ -10,29 +11,33 @@ declare const process: {
   getBuiltinModule(name: "node:fs"): { fstatSync(descriptor: number): NodeStats };
 };
 
-let outputAtStart: Deno.FileInfo | undefined;
-
-/** Looks at standard output the cheap way, which takes every permission and so must come first. */
-export function noteStandardOutput(): void {
+/** Call it before permissions are given up: the fast way to look at standard output takes them all. */
+export function standardStreams(): Streams {
+  let output: Deno.FileInfo | undefined;
   try {
-    if (Deno.build.os !== "windows") outputAtStart = Deno.statSync("/dev/fd/1");
+    if (Deno.build.os !== "windows") output = Deno.statSync("/dev/fd/1");
   } catch {
-    // `redirection` can still tell.
+    // `fileBehind` is slower, and needs no permission.
   }
-}
-
-/** Whether standard output goes to a pipe or a file, and not to a terminal or /dev/null. */
-export function outputIsCaught(): boolean {
-  if (Deno.stdout.isTerminal()) return false;
-  return outputAtStart ? holdsData(outputAtStart) : redirection(1) !== undefined;
+  return {
+    stdin: {
+      isTerminal: () => Deno.stdin.isTerminal(),
+      open: async (watch) => (await import("../../fs/input.ts")).standardInput(watch),
+    },
+    stdout: Deno.stdout,
+    stderr: Deno.stderr,
+    redirection: (descriptor) =>
+      descriptor === 1 && output && !holdsData(output) ? undefined : fileBehind(descriptor),
+    outputIsRedirected: () =>
+      !Deno.stdout.isTerminal() && (output ? holdsData(output) : fileBehind(1) !== undefined),
+  };
 }
 
 /**
  * The file, FIFO or disk behind a standard stream. Deno's own API cannot tell, and its Node layer is
  * slow to load, so this is asked only when the answer matters.
  */
-export function redirection(descriptor: 0 | 1): Traits | undefined {
-  if (descriptor === 1 && outputAtStart && !holdsData(outputAtStart)) return undefined;
+function fileBehind(descriptor: 0 | 1): Traits | undefined {
   try {
     const info = process.getBuiltinModule("node:fs").fstatSync(descriptor);
     if (!info.isFile() && !info.isFIFO() && !info.isBlockDevice()) return undefined;

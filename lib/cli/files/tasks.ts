@@ -3,10 +3,8 @@
 import { baseName, fileIdOf, join, notUtf8, statOf } from "../../fs/paths.ts";
 import { FORMATS } from "../../schemes/table.ts";
 import type { Args } from "../args/args.ts";
-import { defaultSignals } from "../signals.ts";
 import { UsageError } from "../ui/failure.ts";
-import { warn } from "../ui/messages.ts";
-import { claimStandardInput, isStandard } from "./io.ts";
+import { type Io, isStandard } from "./io.ts";
 
 export interface Task {
   readonly input: string;
@@ -18,7 +16,7 @@ export interface Task {
   readonly problem?: unknown;
 }
 
-export interface Work {
+export interface TaskList {
   readonly tasks: readonly Task[];
   /** Mirrored folders with no task in them. */
   readonly emptyFolders: readonly (readonly string[])[];
@@ -46,11 +44,11 @@ export function skipUnlessEncrypted(name: string): string | undefined {
 }
 
 /** Comes before any key is read, so that the data is not taken for one. */
-export function claimInput({ operands }: Args): void {
-  if (operands.length === 0 || operands.some(isStandard)) claimStandardInput("the input");
+export function claimInput(io: Io, { operands }: Args): void {
+  if (operands.length === 0 || operands.some(isStandard)) io.guard.claimStandardInput("the input");
 }
 
-export function planWork(args: Args, naming: Naming): Work {
+export function listTasks(io: Io, args: Args, naming: Naming): TaskList {
   args.exclude("output", "out-dir", "recursive");
   args.exclude("stdout", "output", "out-dir", "recursive");
   const inputs = args.operands.length > 0 ? [...new Set(args.operands)] : ["-"];
@@ -64,7 +62,7 @@ export function planWork(args: Args, naming: Naming): Work {
     if (inputs.length > 1 || outDir !== undefined || args.has("recursive")) {
       throw new UsageError("standard input has no name, so it must be the only input, with -o");
     }
-    claimInput(args);
+    claimInput(io, args);
     return { tasks: [{ input: "-", output: output ?? "-" }], emptyFolders: [], skipped: 0 };
   }
 
@@ -102,13 +100,13 @@ export function planWork(args: Args, naming: Naming): Work {
         : isFile
         ? naming.skip(name)
         : "it is not a regular file";
-      if (why) warn(`skipped ${input}: ${why}`), skipped++;
+      if (why) io.warn(`skipped ${input}: ${why}`), skipped++;
       else tasks.push({ input, output: naming.rename(join(mirror ?? folder, name)), folders });
     }
   }
 
   // Listing a large tree takes long, and never lets a signal handler run.
-  using _ = args.has("recursive") ? defaultSignals() : undefined;
+  using _ = args.has("recursive") ? io.suspendSignalHandlers() : undefined;
   for (const input of inputs) {
     if (args.has("recursive") && folderIdentity(input)) {
       // Several trees in one place would run into each other, so each keeps its own name.

@@ -5,23 +5,26 @@ import type { SecretKeyOptions } from "../../keyring/keyring.ts";
 import type { MasterKey } from "../../keys/master_key.ts";
 import type { PublicKey } from "../../keys/public_key.ts";
 import { warnOfOddAddress } from "../args/expiry.ts";
+import type { Context } from "../context.ts";
 import { warnOfTakenName } from "../ui/names.ts";
-import { ask, canAsk } from "../ui/terminal.ts";
-import type { KeyFinder } from "./key_finder.ts";
+import { keyringOf, storeOf } from "./keyring.ts";
 
 interface Given {
   one(flag: "name" | "email"): string | undefined;
 }
 
 /** In a script, nothing is asked and the answer is empty. */
-export async function askIfInteractive(question: string): Promise<string> {
-  return Deno.stdin.isTerminal() && canAsk() ? await ask(question) : "";
+export async function askIfInteractive(context: Context, question: string): Promise<string> {
+  return context.stdin.isTerminal() && context.canAsk() ? await context.ask(question) : "";
 }
 
-export async function askOwner(args: Given): Promise<{ name: string; email: string }> {
-  const name = args.one("name") ?? await askIfInteractive("Name (optional): ");
-  const email = args.one("email") ?? await askIfInteractive("Email address (optional): ");
-  warnOfOddAddress(email);
+export async function askOwner(
+  context: Context,
+  args: Given,
+): Promise<{ name: string; email: string }> {
+  const name = args.one("name") ?? await askIfInteractive(context, "Name (optional): ");
+  const email = args.one("email") ?? await askIfInteractive(context, "Email address (optional): ");
+  warnOfOddAddress(context, email);
   return { name, email };
 }
 
@@ -31,13 +34,14 @@ export function spareRevocation(key: MasterKey, { validation }: PublicKey): Prom
 
 /** Stores the key, with a revocation certificate put by. */
 export async function addToKeyring(
-  { keyring, store }: KeyFinder,
+  context: Context,
   key: MasterKey,
   options: SecretKeyOptions & { readonly publicKey: PublicKey },
 ): Promise<Entry> {
+  const keyring = keyringOf(context), store = storeOf(context);
   const spare = await spareRevocation(key, options.publicKey);
   await store.locked(() => store.write("spare", key.publicKey.fingerprint, spare));
   const entry = await keyring.addSecretKey(key, options);
-  warnOfTakenName(entry);
+  warnOfTakenName(context, entry);
   return entry;
 }

@@ -3,7 +3,7 @@
 import { PqsealError } from "../../../formats/base/error.ts";
 import { statOf } from "../../fs/paths.ts";
 import type { Entry } from "../../keyring/entry.ts";
-import type { AnyPublicKey, AnySecretKey, LockedKey } from "../../keys/key.ts";
+import type { AnyPublicKey, AnySecretKey } from "../../keys/key.ts";
 import { MasterKey } from "../../keys/master_key.ts";
 import {
   attachOwn,
@@ -15,33 +15,18 @@ import {
 import { checkUsable, nearExpiry } from "../../keys/trust.ts";
 import { parsePublicKeys, parseSecretKeys, storedSecrets } from "../../ops/key_files.ts";
 import type { UnlockOptions } from "../../slots/passphrase.ts";
+import type { Context } from "../context.ts";
 import { inputName, isStandard, readSmall } from "../files/io.ts";
 import { explain, Failure, prefixErrors } from "../ui/failure.ts";
-import { warn } from "../ui/messages.ts";
 import { describeEntry } from "../ui/names.ts";
-import type { KeyFinder } from "./key_finder.ts";
+import type { OwnKey } from "./cache.ts";
+import { keyringOf, storeOf, withKeyringCertificates } from "./keyring.ts";
 
-export interface OwnKey extends LockedKey {
-  /** For messages: "the key Alice (12BC971FC5B0E4E1)" or a path. */
-  readonly label: string;
-  /** Present for a key file. */
-  readonly path?: string;
-  /** The secret key file, as it is stored. */
-  readonly file: Uint8Array;
-  readonly locked: boolean;
-  /** The public halves, with their certificates, as far as they are known without a passphrase. */
-  readonly publicKeys: readonly AnyPublicKey[];
-  /** The passphrase that unlocked it. */
-  passphrase?: string;
-  /** Its only key, unlocked, and that key's public half with its certificates. */
-  open(): Promise<{ secret: AnySecretKey; publicKey: AnyPublicKey }>;
-}
-
-export async function ownKeyInKeyring(entry: Entry, finder: KeyFinder): Promise<OwnKey> {
-  const { fingerprint } = entry, { keyring } = finder;
+export async function ownKeyInKeyring(context: Context, entry: Entry): Promise<OwnKey> {
+  const { fingerprint } = entry, keyring = keyringOf(context);
   const label = `the key ${describeEntry(entry)}`;
   const publicKey = await keyring.publicKey(fingerprint);
-  const file = finder.store.read("secret", fingerprint) ?? new Uint8Array();
+  const file = storeOf(context).read("secret", fingerprint) ?? new Uint8Array();
   // A missing or damaged file is reported when it is needed, and keeps no other key from working.
   const locked = await isLocked(file).catch(() => true);
   const key: OwnKey = {
@@ -51,8 +36,8 @@ export async function ownKeyInKeyring(entry: Entry, finder: KeyFinder): Promise<
     publicKey,
     publicKeys: [publicKey],
     unlock: unlocker(
+      context,
       () => key,
-      finder,
       async (options) => [await keyring.secretKey(fingerprint, options)],
     ),
     open: async () => ({ secret: (await key.unlock())[0], publicKey }),
@@ -60,13 +45,13 @@ export async function ownKeyInKeyring(entry: Entry, finder: KeyFinder): Promise<
   return key;
 }
 
-export async function ownKeyInFile(path: string, finder: KeyFinder): Promise<OwnKey> {
+export async function ownKeyInFile(context: Context, path: string): Promise<OwnKey> {
   const label = inputName(path);
   const { file, locked } = await prefixErrors(`cannot use ${label}`, async () => {
-    const file = await readSmall(path, "a secret key");
+    const file = await readSmall(context, path, "a secret key");
     return { file, locked: await isLocked(file) };
   });
-  const unlock = unlocker(() => key, finder, (options) => parseSecretKeys(file, options));
+  const unlock = unlocker(context, () => key, (options) => parseSecretKeys(file, options));
   const publicKeys: AnyPublicKey[] = [];
   const key: OwnKey = {
     label,
@@ -78,12 +63,12 @@ export async function ownKeyInFile(path: string, finder: KeyFinder): Promise<Own
     async open() {
       const [secret, ...more] = await unlock();
       if (more.length > 0) throw new Failure(`${label} holds several keys, and one is needed`);
-      return { secret, publicKey: publicKeys[0] ?? await certified(secret, path, finder, file) };
+      return { secret, publicKey: publicKeys[0] ?? await certified(context, secret, path, file) };
     },
   };
   if (!locked) {
     for (const secret of await unlock()) {
-      publicKeys.push(await certified(secret, path, finder, file));
+      publicKeys.push(await certified(context, secret, path, file));
     }
   }
   return key;
@@ -91,32 +76,37 @@ export async function ownKeyInFile(path: string, finder: KeyFinder): Promise<Own
 
 /** The public half of the key in the file at `path`, with every certificate that can be found. */
 export async function certified(
+  context: Context,
   { publicKey }: AnySecretKey,
   path: string,
-  finder: KeyFinder,
   file?: Uint8Array,
 ): Promise<AnyPublicKey> {
   const inside = file && publicKey instanceof PublicKey
-    ? await withCertificatesIn(file, publicKey, path)
+    ? await withCertificatesIn(context, file, publicKey, path)
     : publicKey;
-  return await finder.refresh((await keysBeside(path)).reduce(mergeKeys, inside));
+  return await withKeyringCertificates(
+    context,
+    (await keysBeside(context, path)).reduce(mergeKeys, inside),
+  );
 }
 
 async function withCertificatesIn(
+  context: Context,
   file: Uint8Array,
   key: PublicKey,
   path: string,
 ): Promise<PublicKey> {
   try {
-    return attachOwn(key, await certificatesIn(keyBlocks(file)));
+    return await attachOwn(key, await certificatesIn(keyBlocks(file)));
   } catch (error) {
-    warn(`the name and expiry in ${inputName(path)} are left out: ${explain(error)}`);
+    context.warn(`the name and expiry in ${inputName(path)} are left out: ${explain(error)}`);
     return key;
   }
 }
 
 /** Unlocks a key that has neither expired nor been revoked. */
 export async function signerOf(
+  context: Context,
   key: OwnKey,
 ): Promise<{ secret: AnySecretKey; publicKey: AnyPublicKey }> {
   const check = (publicKey: AnyPublicKey) =>
@@ -125,7 +115,7 @@ export async function signerOf(
   const opened = await key.open();
   await check(opened.publicKey);
   const warning = nearExpiry(opened.publicKey);
-  if (warning) warn(warning);
+  if (warning) context.warn(warning);
   return opened;
 }
 
@@ -147,8 +137,8 @@ async function isLocked(file: Uint8Array): Promise<boolean> {
 
 /** Unlocks once, and remembers a failure too, so that many files do not ask many times. */
 function unlocker(
+  context: Context,
   key: () => OwnKey,
-  { passphrases }: KeyFinder,
   read: (options: UnlockOptions) => Promise<AnySecretKey[]>,
 ): () => Promise<AnySecretKey[]> {
   let unlocked: Promise<AnySecretKey[]> | undefined;
@@ -157,7 +147,7 @@ function unlocker(
     return unlocked ??= prefixErrors(
       `cannot unlock ${label}`,
       async () => {
-        const { unlocked, passphrase } = await passphrases.unlockKey(label, read);
+        const { unlocked, passphrase } = await context.passphrases.unlockKey(label, read);
         key().passphrase = passphrase;
         return unlocked;
       },
@@ -166,13 +156,13 @@ function unlocker(
 }
 
 /** What `key generate -o FILE` left in FILE.pub. Only certificates for the same key are taken. */
-export async function keysBeside(path: string): Promise<AnyPublicKey[]> {
+export async function keysBeside(context: Context, path: string): Promise<AnyPublicKey[]> {
   const beside = `${path}.pub`;
   try {
     if (isStandard(path) || !statOf(beside)?.isFile) return [];
-    return await parsePublicKeys(await readSmall(beside, "a public key"));
+    return await parsePublicKeys(await readSmall(context, beside, "a public key"));
   } catch (error) {
-    warn(`${beside} is left out, with any expiry or revocation in it: ${explain(error)}`);
+    context.warn(`${beside} is left out, with any expiry or revocation in it: ${explain(error)}`);
     return [];
   }
 }

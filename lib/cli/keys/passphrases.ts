@@ -7,10 +7,8 @@ import { encodingOf } from "../../../formats/base/text.ts";
 import { statOf } from "../../fs/paths.ts";
 import type { UnlockOptions } from "../../slots/passphrase.ts";
 import type { Args } from "../args/args.ts";
-import { claimStandardInput, inputName, isStandard, withInput } from "../files/io.ts";
+import { inputName, type Io, isStandard, withInput } from "../files/io.ts";
 import { Failure, prefixErrors } from "../ui/failure.ts";
-import { hint, warn } from "../ui/messages.ts";
-import { ask, askSecret, canAsk } from "../ui/terminal.ts";
 import { generatePassphrase, invisibleFault, isWeak } from "./passphrase_advice.ts";
 
 const MAX_PASSPHRASE = 64 * KIB;
@@ -19,6 +17,7 @@ const ROLE = "the passphrase file";
 
 export class Passphrases {
   readonly maxWorkFactor?: number;
+  readonly #io: Io;
   readonly #file?: string;
   readonly #newFile?: string;
   readonly #read = new Map<string, Promise<string>>();
@@ -28,13 +27,16 @@ export class Passphrases {
   /** The last one that was typed for an encrypted file, which the next file may have too. */
   #ofInput?: string;
   #variableUsed = false;
+  #advice = "";
+  #variableCounts = false;
 
-  constructor(args: Args) {
+  constructor(io: Io, args: Args) {
+    this.#io = io;
     this.maxWorkFactor = args.integer("max-work-factor", 1, 30);
     this.#file = args.one("passphrase-file");
     this.#newFile = args.one("new-passphrase-file");
     for (const path of [this.#file, this.#newFile]) {
-      if (path !== undefined && isStandard(path)) claimStandardInput(ROLE);
+      if (path !== undefined && isStandard(path)) this.#io.guard.claimStandardInput(ROLE);
     }
   }
 
@@ -75,7 +77,7 @@ export class Passphrases {
     if (passphrase === "") {
       throw new Failure(`the passphrase is empty, which protects nothing${orElse}`);
     }
-    if (canAsk()) return await askForNew(what, orElse);
+    if (this.#io.canAsk()) return await askForNew(this.#io, what, orElse);
     const ways = distinct
       ? "--new-passphrase-file or PQSEAL_NEW_PASSPHRASE"
       : "--passphrase-file or PQSEAL_PASSPHRASE";
@@ -83,12 +85,18 @@ export class Passphrases {
   }
 
   /**
-   * Once the work is done, warns of passphrases that did not do what the user may think. The
-   * variable is often set for a whole script, so it counts only where `variableCounts`.
+   * Has {@link review} suggest -p. Scripts often set PQSEAL_PASSPHRASE for all their commands, so an
+   * unused variable draws a warning only if `variableCounts`.
    */
-  review({ advice = "", variableCounts = false } = {}): void {
+  suggestPassphraseFlag({ variableCounts = false } = {}): void {
+    this.#advice = "; -p encrypts to a passphrase";
+    this.#variableCounts = variableCounts;
+  }
+
+  /** After a command has succeeded, warns of a passphrase that was unused, or used for two things. */
+  review(): void {
     if (this.#ofOutput !== undefined && this.#ofKeys.has(this.#ofOutput.normalize())) {
-      warn(
+      this.#io.warn(
         "the file has the same passphrase as your key, so whoever is told it can unlock a copy " +
           "of the key too; --new-passphrase-file or PQSEAL_NEW_PASSPHRASE gives the file its own",
       );
@@ -98,8 +106,9 @@ export class Passphrases {
       ? "--passphrase-file"
       : unread(this.#newFile)
       ? "--new-passphrase-file"
-      : variableCounts && !this.#variableUsed && isSet("PQSEAL_PASSPHRASE") && "PQSEAL_PASSPHRASE";
-    if (source) warn(`nothing used the passphrase from ${source}${advice}`);
+      : this.#variableCounts && !this.#variableUsed && isSet(this.#io, "PQSEAL_PASSPHRASE") &&
+        "PQSEAL_PASSPHRASE";
+    if (source) this.#io.warn(`nothing used the passphrase from ${source}${this.#advice}`);
   }
 
   /** Options that try `earlier` or the supplied passphrase, and else ask up to three times. */
@@ -109,17 +118,18 @@ export class Passphrases {
       maxWorkFactor: this.maxWorkFactor,
       passphrase: async () => {
         const supplied = await this.supplied();
-        mayAsk = supplied === undefined && canAsk();
+        mayAsk = supplied === undefined && this.#io.canAsk();
         if (supplied === undefined && !mayAsk) throw nobodyToAsk();
-        last = supplied ?? earlier ?? (typed++, await askSecret(`Passphrase for ${what}: `));
+        last = supplied ?? earlier ??
+          (typed++, await this.#io.askSecret(`Passphrase for ${what}: `));
         earlier = undefined;
         keep(last);
         return last;
       },
-      retryPassphrase() {
+      retryPassphrase: () => {
         const again = mayAsk && typed < TRIES, fault = invisibleFault(last);
-        if (again && typed > 0) warn("that is not the passphrase; try again");
-        if (fault) hint(`the passphrase that failed ${fault}, which counts as part of it`);
+        if (again && typed > 0) this.#io.warn("that is not the passphrase; try again");
+        if (fault) this.#io.hint(`the passphrase that failed ${fault}, which counts as part of it`);
         return again;
       },
     };
@@ -129,25 +139,25 @@ export class Passphrases {
   #from(path: string | undefined, variable: string): Promise<string> | string | undefined {
     if (path === undefined) {
       this.#variableUsed ||= variable === "PQSEAL_PASSPHRASE";
-      return fromVariable(variable);
+      return fromVariable(this.#io, variable);
     }
-    if (!this.#read.has(path)) this.#read.set(path, fromFile(path));
+    if (!this.#read.has(path)) this.#read.set(path, fromFile(this.#io, path));
     return this.#read.get(path);
   }
 }
 
-async function askForNew(what: string, orElse: string): Promise<string> {
-  const passphrase = await askSecret(`New passphrase for ${what} (empty to generate one): `);
+async function askForNew(io: Io, what: string, orElse: string): Promise<string> {
+  const passphrase = await io.askSecret(`New passphrase for ${what} (empty to generate one): `);
   if (passphrase === "") {
     const generated = await generatePassphrase();
-    const answer = await ask(`Generated: ${generated}  Write it down. Use it? [Y/n] `);
+    const answer = await io.ask(`Generated: ${generated}  Write it down. Use it? [Y/n] `);
     if (/^(y|yes|)$/i.test(answer)) return generated;
     throw new Failure(`no passphrase was chosen${orElse}`);
   }
   if (isWeak(passphrase)) {
-    warn("that passphrase is weak, and could be guessed; four or more random words are better");
+    io.warn("that passphrase is weak, and could be guessed; four or more random words are better");
   }
-  if (passphrase === await askSecret("Repeat the passphrase: ")) return passphrase;
+  if (passphrase === await io.askSecret("Repeat the passphrase: ")) return passphrase;
   throw new Failure("the two passphrases do not match");
 }
 
@@ -159,24 +169,24 @@ function nobodyToAsk(): PqsealError {
   );
 }
 
-function fromVariable(name: string): string | undefined {
+function fromVariable(io: Io, name: string): string | undefined {
   try {
-    return Deno.env.get(name) || undefined;
+    return io.env(name) || undefined;
   } catch (error) {
     if (!(error instanceof Deno.errors.InvalidData)) throw error;
     throw new Failure(`${name} is not UTF-8; convert it, as \`iconv -t UTF-8\` does`);
   }
 }
 
-function isSet(name: string): boolean {
+function isSet(io: Io, name: string): boolean {
   try {
-    return fromVariable(name) !== undefined;
+    return fromVariable(io, name) !== undefined;
   } catch {
     return true;
   }
 }
 
-async function fromFile(path: string): Promise<string> {
+async function fromFile(io: Io, path: string): Promise<string> {
   // The name is not repeated, since it may be the passphrase itself, given by mistake.
   const missing = !isStandard(path) &&
     await Promise.try(statOf, path).then((info) => !info, () => false);
@@ -185,13 +195,13 @@ async function fromFile(path: string): Promise<string> {
   }
   return await prefixErrors(
     `cannot read a passphrase from ${inputName(path)}`,
-    () => firstLine(path),
+    () => firstLine(io, path),
   );
 }
 
 /** Only the byte-order mark and the line end are taken off. */
-function firstLine(path: string): Promise<string> {
-  return withInput(path, async ({ reader }) => {
+function firstLine(io: Io, path: string): Promise<string> {
+  return withInput(io, path, async ({ reader }) => {
     // Replacing bad bytes would make different passphrases equal.
     const decoder = new TextDecoder(encodingOf(await reader.peek(4)), { fatal: true });
     for (let line = ""; reader.position <= MAX_PASSPHRASE;) {

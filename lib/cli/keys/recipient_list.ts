@@ -6,10 +6,11 @@ import { quote } from "../../../formats/base/text.ts";
 import { digitsOf, findEntry } from "../../keyring/naming.ts";
 import type { AnyPublicKey } from "../../keys/key.ts";
 import { parseSecretKeys, readKeyList } from "../../ops/key_files.ts";
+import type { Context } from "../context.ts";
 import { inputName, readSmall } from "../files/io.ts";
 import { prefixErrors } from "../ui/failure.ts";
-import { warn } from "../ui/messages.ts";
-import type { KeyFinder } from "./key_finder.ts";
+import { describeKey } from "../ui/names.ts";
+import { keyringEntries, keyringOf, withKeyringCertificates } from "./keyring.ts";
 
 const MAX_WARNINGS = 5;
 /** An address or the name of a key file, which can only have been meant as a reader. */
@@ -17,20 +18,20 @@ const MEANT_AS_READER = /^([^\s@]+@[^\s@]+|\S+\.(pub|pem|key))$/;
 /** Only such a line is repeated in a message. Any other might be a secret. */
 const SAFE_TO_SHOW = /^([^\s@]{1,64}@[\w.-]{1,64}|\p{Lu}\p{Ll}{1,20}( \p{Lu}\p{Ll}{1,20})?)$/u;
 
-export function recipientsInList(path: string, finder: KeyFinder): Promise<AnyPublicKey[]> {
+export function recipientsInList(context: Context, path: string): Promise<AnyPublicKey[]> {
   const list = inputName(path);
   return prefixErrors(`cannot use ${list}`, async () => {
-    const file = await readSmall(path, "a public key");
+    const file = await readSmall(context, path, "a public key");
     const { keys: written, lines, hasSecretKey, whyNoKey } = await readKeyList(file);
     if (hasSecretKey) await checkSecretsAreListed(file, written);
-    const keys = await Promise.all(written.map((key) => finder.refresh(key)));
-    const entries = lines.length > 0 ? await finder.entries() : [];
+    const keys = await Promise.all(written.map((key) => withKeyringCertificates(context, key)));
+    const entries = lines.length > 0 ? await keyringEntries(context) : [];
     const named: [Line, AnyPublicKey][] = [], missing: Line[] = [], prose: Line[] = [];
     for (const line of lines) {
       const who = readerOn(line);
       if (keys.some((key) => describes(who, key))) continue;
       const entry = findEntry(entries, who);
-      if (entry) named.push([line, await finder.keyring.publicKey(entry.fingerprint)]);
+      if (entry) named.push([line, await keyringOf(context).publicKey(entry.fingerprint)]);
       else (digitsOf(who) || MEANT_AS_READER.test(who) ? missing : prose).push(line);
     }
 
@@ -49,16 +50,16 @@ export function recipientsInList(path: string, finder: KeyFinder): Promise<AnyPu
     if (keys.length + named.length === 0) throw whyNoKey;
     const passed = [...missing, ...prose].sort((a, b) => a.number - b.number);
     for (const line of passed.slice(0, MAX_WARNINGS)) {
-      warn(
+      context.warn(
         `${list}: ${shown(line)} is neither a key nor a name in the keyring, and adds no reader`,
       );
     }
     if (passed.length > MAX_WARNINGS) {
-      warn(`${list}: ${passed.length - MAX_WARNINGS} more lines add no reader`);
+      context.warn(`${list}: ${passed.length - MAX_WARNINGS} more lines add no reader`);
     }
     // A greeting or a signature in a mail may happen to be someone's name.
     for (const [{ number }, key] of isMail ? named : []) {
-      warn(`${list}: line ${number} makes ${await finder.describe(key)} a reader`);
+      context.warn(`${list}: line ${number} makes ${await describeKey(context, key)} a reader`);
     }
     return [...keys, ...named.map(([, key]) => key)];
   });

@@ -1,6 +1,7 @@
-// The wording of every error.
+// Turns any error into the text that the user sees. What to say is decided by class, `code`, `reason`
+// and errno. Only the description and path in a system error are copied from its message.
 
-import { PqsealError } from "../../../formats/base/error.ts";
+import { type ErrorReason, PqsealError, reworded } from "../../../formats/base/error.ts";
 
 /** The command line is wrong. The exit status is 2. */
 export class UsageError extends Error {}
@@ -8,35 +9,42 @@ export class UsageError extends Error {}
 /** A failure that is already worded, and is not the library's. */
 export class Failure extends Error {}
 
-const SYSTEM_WORDS: readonly (readonly [RegExp, string])[] = [
-  [/^No such file or directory/, "there is no such file or folder"],
-  [/^Is a directory/, "it is a folder, not a file"],
-  [/^(No space left on device|Disk quota exceeded)/, "the disk is full"],
-];
+const ERRNO_WORDS: Readonly<Record<string, string>> = {
+  ENOENT: "there is no such file or folder",
+  // Windows gives this code to unrelated failures too.
+  ...Deno.build.os !== "windows" && { EISDIR: "it is a folder, not a file" },
+  ENOSPC: "the disk is full",
+  EDQUOT: "the disk is full",
+};
 
-/** Runs `work`, and puts `what` before the message of any failure: "cannot read a.key". */
-export async function prefixErrors<T>(what: string, work: () => T | Promise<T>): Promise<T> {
+const ADVICE: Partial<Record<ErrorReason, string>> = {
+  "work-factor": "; --max-work-factor raises it",
+  "mixed-formats": " (--format age takes age and standard keys)",
+};
+
+/** Runs `action`, and puts `what` before the message of any failure: "cannot read a.key". */
+export async function prefixErrors<T>(what: string, action: () => T | Promise<T>): Promise<T> {
   try {
-    return await work();
+    return await action();
   } catch (error) {
     if (error instanceof UsageError || error instanceof Deno.errors.BrokenPipe) throw error;
     throw error instanceof PqsealError
-      ? new PqsealError(error.code, `${what}: ${error.message}`)
-      : new Failure(`${what}: ${explain(error, what)}`);
+      ? reworded(error, `${what}: ${error.message}`)
+      : new Failure(`${what}: ${explain(error, what)}`, { cause: error });
   }
 }
 
 /**
- * An error's cause and, where we know one, the way out. Never a stack trace. A path that `context`
+ * An error's cause and, where we know one, the way out. Never a stack trace. A path that `prefix`
  * ends with is not repeated.
  */
-export function explain(error: unknown, context = ""): string {
+export function explain(error: unknown, prefix = ""): string {
   if (!(error instanceof Error)) return String(error);
   const { message } = error;
-  if (error instanceof PqsealError) return message + hint(error);
+  if (error instanceof PqsealError) return message + (error.reason && ADVICE[error.reason] || "");
   if (error instanceof UsageError || error instanceof Failure) return message;
   if (error instanceof Deno.errors.NotCapable) {
-    return message.includes("all access")
+    return hasBasicPermissions()
       ? `Deno lets only programs with every permission use this path; install pqseal, or run it with --allow-all (${message})`
       : `${message}; pqseal needs --allow-read --allow-write --allow-env`;
   }
@@ -44,7 +52,9 @@ export function explain(error: unknown, context = ""): string {
   if (error instanceof Deno.errors.InvalidData) {
     return "a name or an environment variable is not UTF-8";
   }
-  if (error instanceof Deno.errors.AlreadyExists && message.endsWith("already exists")) {
+  const errno = "code" in error ? String(error.code) : "";
+  // Without an errno it is our own refusal to replace an output.
+  if (error instanceof Deno.errors.AlreadyExists && !errno) {
     return `${message}; --force replaces it`;
   }
   // As in "Permission denied (os error 13): open 'a.pqs'".
@@ -52,17 +62,12 @@ export function explain(error: unknown, context = ""): string {
   if (words === undefined) return message;
   const plain = error instanceof Deno.errors.NotFound && path?.includes("\ufffd")
     ? "its name is not UTF-8, so Deno cannot open it; rename it, or use standard input"
-    : SYSTEM_WORDS.find(([pattern]) => pattern.test(words))?.[1] ?? words.toLowerCase();
-  return path === undefined || context.endsWith(` ${path}`) ? plain : `${plain} (${path})`;
+    : ERRNO_WORDS[errno] ?? words.toLowerCase();
+  return path === undefined || prefix.endsWith(` ${path}`) ? plain : `${plain} (${path})`;
 }
 
-function hint({ code, message }: PqsealError): string {
-  if (code === "limit" && message.includes("scrypt work factor")) {
-    return "; --max-work-factor raises it";
-  }
-  if ((code === "revoked" || code === "expired") && /^cannot (decrypt|convert) /.test(message)) {
-    return "; --ignore-signer opens the file without believing its signature";
-  }
-  if (message.includes("name a format that")) return " (--format age takes age and standard keys)";
-  return "";
+/** If so, a refusal can only be for a path that takes every permission. */
+function hasBasicPermissions(): boolean {
+  return (["read", "write", "env"] as const).map((name) => Deno.permissions.querySync({ name }))
+    .every(({ state, partial }) => state === "granted" && !partial);
 }

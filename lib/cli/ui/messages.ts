@@ -7,54 +7,56 @@ import { explain } from "./failure.ts";
 /** A key that was typed where a name belongs, and so would be repeated as one. */
 const SECRET = /AGE-SECRET-KEY-[\w-]{16,}|-----BEGIN [A-Z ]*KEY-----\s[\w\s+/=-]*/gi;
 
-let quiet = false;
-let statusShown = false;
-
-export function beQuiet(): void {
-  quiet = true;
+export interface Messages {
+  /** From now on, only warnings and errors are printed. */
+  beQuiet(): void;
+  say(message: string): void;
+  /** Says that the result may not be what the user meant. */
+  warn(message: string): void;
+  /** Names a better way to do what was asked. */
+  hint(message: string): void;
+  complain(error: unknown): void;
+  /** Shows a line that the next status or message replaces. */
+  showStatus(line: string): void;
+  /** Writes text as it is, over any status line. The caller must have escaped it. */
+  writeError(text: string): void;
 }
 
-export function say(message: string): void {
-  if (!quiet) writeError(`${safe(message)}\n`);
-}
+export function messagesTo(
+  stderr: { writeSync(bytes: Uint8Array): number },
+  coloured: boolean,
+): Messages {
+  let quiet = false, statusShown = false;
 
-export function warn(message: string): void {
-  writeError(`${paint("warning:", 33)} ${safe(message)}\n`);
-}
-
-/** Names a better way to do what was asked. */
-export function hint(message: string): void {
-  if (!quiet) writeError(`${paint("hint:", 36)} ${safe(message)}\n`);
-}
-
-export function complain(error: unknown): void {
-  writeError(
-    `${paint("pqseal:", 31)} ${safe(explain(error))}\n`,
-  );
-}
-
-/** Shows a line that the next status or message replaces. */
-export function showStatus(line: string): void {
-  if (quiet) return;
-  writeError(line);
-  statusShown = true;
-}
-
-/** Writes text that is already safe, over any status line. */
-export function writeError(text: string): void {
-  let bytes = utf8(statusShown ? `\r\x1b[K${text}` : text);
-  statusShown = false;
-  try {
-    while (bytes.length > 0) bytes = bytes.subarray(Deno.stderr.writeSync(bytes));
-  } catch {
-    // With standard error gone, only the exit status can speak.
+  function writeError(text: string): void {
+    let bytes = utf8(statusShown ? `\r\x1b[K${text}` : text);
+    statusShown = false;
+    try {
+      while (bytes.length > 0) bytes = bytes.subarray(stderr.writeSync(bytes));
+    } catch {
+      // Standard error is closed, so there is nowhere to report this.
+    }
   }
+
+  function labelled(label: string, colour: number, message: string): void {
+    writeError(`${coloured ? `\x1b[1;${colour}m${label}\x1b[0m` : label} ${safe(message)}\n`);
+  }
+
+  return {
+    writeError,
+    beQuiet: () => void (quiet = true),
+    say: (message) => quiet ? undefined : writeError(`${safe(message)}\n`),
+    warn: (message) => labelled("warning:", 33, message),
+    hint: (message) => quiet ? undefined : labelled("hint:", 36, message),
+    complain: (error) => labelled("pqseal:", 31, explain(error)),
+    showStatus(line) {
+      if (quiet) return;
+      writeError(line);
+      statusShown = true;
+    },
+  };
 }
 
 function safe(message: string): string {
   return printable(message.replace(SECRET, "(a secret key)"));
-}
-
-function paint(text: string, colour: number): string {
-  return Deno.noColor || !Deno.stderr.isTerminal() ? text : `\x1b[1;${colour}m${text}\x1b[0m`;
 }

@@ -8,8 +8,9 @@ import type { AnyPublicKey } from "../../keys/key.ts";
 import { statusOf } from "../../keys/trust.ts";
 import { subkeysOf } from "../../ops/subkeys.ts";
 import type { Decrypted } from "../../schemes/options.ts";
-import { print, printJson } from "../files/io.ts";
-import { say, warn } from "./messages.ts";
+import type { Context } from "../context.ts";
+import { keyringEntries, storeOf } from "../keys/keyring.ts";
+import { print, printJson } from "./print.ts";
 
 const MAX_SHOWN = 80;
 
@@ -31,65 +32,70 @@ function heldNames({ name, email, answersTo }: Entry): { name?: string; email?: 
   return { name: held(name), email: held(email) };
 }
 
-export function describeKey(key: AnyPublicKey, entries: readonly Entry[]): string {
-  return describeEntry(shownEntry(key, entries));
+export async function describeKey(context: Context, key: AnyPublicKey): Promise<string> {
+  return describeEntry(await shownEntry(context, key));
 }
 
-export function namesOfKey(
+export async function namesOfKey(
+  context: Context,
   key: AnyPublicKey,
-  entries: readonly Entry[],
-): { name?: string; email?: string } {
-  return heldNames(shownEntry(key, entries));
+): Promise<{ name?: string; email?: string }> {
+  return heldNames(await shownEntry(context, key));
 }
 
-function shownEntry(key: AnyPublicKey, entries: readonly Entry[]): Entry {
-  return entryFor(key, entries, { keepRefusals: true });
+async function shownEntry(context: Context, key: AnyPublicKey): Promise<Entry> {
+  return entryFor(key, await keyringEntries(context).catch(() => []), { keepRefusals: true });
 }
 
-export function warnOfTakenName(entry: Entry): void {
+export function warnOfTakenName(context: Context, entry: Entry): void {
   if (!claimsAnothersName(entry)) return;
-  warn(
+  context.warn(
     "the name or address in its certificate already belongs to another key, or could be taken " +
       "for another key's; use this key by its fingerprint, or name it with `recipient add --as`",
   );
 }
 
-export async function warnOfSharedSubkey(
-  key: AnyPublicKey,
-  finder: { readonly store: Store; describe(key: AnyPublicKey): Promise<string> },
-): Promise<void> {
-  const found = await rivalOf(finder.store, key);
-  if (!found) return await warnOfEndedSubkey(key, finder.store);
-  warn(
-    `the key ${await finder.describe(found.rival)} has the same encryption subkey, so one of the ` +
+export async function warnOfSharedSubkey(context: Context, key: AnyPublicKey): Promise<void> {
+  const found = await rivalOf(storeOf(context), key);
+  if (!found) return await warnOfEndedSubkey(context, key, storeOf(context));
+  context.warn(
+    `the key ${await describeKey(
+      context,
+      found.rival,
+    )} has the same encryption subkey, so one of the ` +
       "two is a forgery; check both fingerprints. As an age recipient or a SARE half, the subkey " +
       `follows the expiry and revocation of ${found.owns ? "this" : "that"} key only`,
   );
 }
 
 /** A subkey that was listed alone has no way to tell its true primary key from a forged one. */
-async function warnOfEndedSubkey(key: AnyPublicKey, store: Store): Promise<void> {
+async function warnOfEndedSubkey(context: Context, key: AnyPublicKey, store: Store): Promise<void> {
   if (statusOf(key) === "valid") return;
   const subkey = (await subkeysOf(key)).find(({ signs }) => !signs);
   if (!subkey || !store.has("public", subkey.fingerprint)) return;
   const entry = store.readIndex().entries.find((one) => one.fingerprint === subkey.fingerprint);
   if (!entry) return;
-  warn(
+  context.warn(
     `${describeEntry(entry)} is this key's encryption subkey, and so is ${statusOf(key)} too; ` +
       "check this key's fingerprint with that recipient",
   );
 }
 
-export function warnIfClassical({ fingerprint, postQuantum }: AnyPublicKey): void {
+export function warnIfClassical(
+  context: Context,
+  { fingerprint, postQuantum }: AnyPublicKey,
+): void {
   if (postQuantum) return;
-  warn(
+  context.warn(
     `the key ${fingerprint.slice(0, 16)} is not post-quantum, so a future quantum computer could ` +
       "open what is encrypted to it; `pqseal key generate` makes one that is",
   );
 }
 
-export function sayPresent(entry: Entry): void {
-  warn(`the key ${describeEntry(entry)} is in the keyring already; --force replaces its file`);
+export function sayPresent(context: Context, entry: Entry): void {
+  context.warn(
+    `the key ${describeEntry(entry)} is in the keyring already; --force replaces its file`,
+  );
 }
 
 export function signedBy(signer: string, date?: Date): string {
@@ -98,27 +104,30 @@ export function signedBy(signer: string, date?: Date): string {
 
 /** Tells the user what a decrypted file's signature proves, and gives it in a few words. */
 export async function signatureOf(
+  context: Context,
   name: string,
   { signer, signedAt, unverifiedSigner }: Decrypted,
-  finder: { describe(key: AnyPublicKey): Promise<string> },
   ignored: boolean,
 ): Promise<string> {
-  if (signer) return signedBy(await finder.describe(signer), signedAt);
+  if (signer) return signedBy(await describeKey(context, signer), signedAt);
   if (!unverifiedSigner) return "it has no signature";
   const why = ignored ? "ignored" : "unknown";
-  warn(`the signer that ${name} names is ${why}, and nothing was verified: ${unverifiedSigner}`);
+  context.warn(
+    `the signer that ${name} names is ${why}, and nothing was verified: ${unverifiedSigner}`,
+  );
   return "its signature was not verified";
 }
 
-export function sayComment(comment?: string): void {
-  if (comment) say(`  comment: ${comment}`);
+export function sayComment(context: Context, comment?: string): void {
+  if (comment) context.say(`  comment: ${comment}`);
 }
 
 /** Prints the own keys or the recipients, for people or as JSON. */
 export async function listEntries(
-  store: Store,
+  context: Context,
   { own, json, none }: { own: boolean; json: boolean; none: string },
 ): Promise<void> {
+  const store = storeOf(context);
   const { default: chosen, entries: all } = store.readIndex();
   const entries = await withStatusOfPrimaries(store, all.filter((entry) => entry.own === own));
   const rows = entries.map((entry) => ({
@@ -129,25 +138,28 @@ export async function listEntries(
       validation: { expires: entry.expires ? new Date(entry.expires) : undefined },
     }),
   }));
-  if (json) return await printJson(rows);
-  if (rows.length === 0) say(none);
-  await print(rows.flatMap((row) => {
-    const expiry = row.expires &&
-      `${row.status === "expired" ? "expired" : "expires"} ${showDate(new Date(row.expires))}`;
-    const facts = [
-      row.format === "pqseal" || row.format === row.suite
-        ? row.suite
-        : `${row.format} ${row.suite}`,
-      row.revoked ? "revoked" : expiry,
-      `added ${showDate(new Date(row.added))}`,
-      claimsAnothersName(row) && "claims another key's name",
-    ];
-    return [
-      `${row.fingerprint}${row.default ? "  (default)" : ""}`,
-      `  ${namesOf(row) || "(no name)"}: ${facts.filter(Boolean).join(", ")}`,
-      ...row.comment ? [`  ${row.comment}`] : [],
-    ];
-  }));
+  if (json) return await printJson(context, rows);
+  if (rows.length === 0) context.say(none);
+  await print(
+    context,
+    rows.flatMap((row) => {
+      const expiry = row.expires &&
+        `${row.status === "expired" ? "expired" : "expires"} ${showDate(new Date(row.expires))}`;
+      const facts = [
+        row.format === "pqseal" || row.format === row.suite
+          ? row.suite
+          : `${row.format} ${row.suite}`,
+        row.revoked ? "revoked" : expiry,
+        `added ${showDate(new Date(row.added))}`,
+        claimsAnothersName(row) && "claims another key's name",
+      ];
+      return [
+        `${row.fingerprint}${row.default ? "  (default)" : ""}`,
+        `  ${namesOf(row) || "(no name)"}: ${facts.filter(Boolean).join(", ")}`,
+        ...row.comment ? [`  ${row.comment}`] : [],
+      ];
+    }),
+  );
 }
 
 function namesOf(entry: Entry): string {

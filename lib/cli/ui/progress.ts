@@ -2,7 +2,7 @@ import { showSize } from "../../../formats/base/bytes.ts";
 import type { Watch } from "../../fs/options.ts";
 import { statOf } from "../../fs/paths.ts";
 import { isStandard } from "../files/io.ts";
-import { showStatus } from "./messages.ts";
+import type { Host } from "../host.ts";
 
 const FIRST_AFTER = 250;
 const EVERY = 100;
@@ -12,8 +12,8 @@ const BAR = 20;
  * A function to tell how many of `total` bytes are done. It draws a bar if standard error is a
  * terminal and the work takes long enough to want one.
  */
-export function progressBar(total?: number): (done: number) => void {
-  if (!Deno.stderr.isTerminal()) return () => {};
+export function progressBar(host: Host, total?: number): (done: number) => void {
+  if (!host.stderr.isTerminal()) return () => {};
   let start: { time: number; done: number } | undefined, next = 0;
   return (done) => {
     const now = performance.now();
@@ -22,14 +22,14 @@ export function progressBar(total?: number): (done: number) => void {
     if (now < next) return;
     next = now + EVERY;
     const rate = (done - start.done) / (now - start.time) * 1000;
-    showStatus(progressLine(done, rate, total).slice(0, columns() - 1));
+    host.showStatus(progressLine(done, rate, total).slice(0, columns() - 1));
   };
 }
 
 /** A bar for reading one file. */
-export function progressFor(path?: string): Watch {
-  const size = isStandard(path) || !Deno.stderr.isTerminal() ? undefined : statOf(path)?.size;
-  return { onProgress: progressBar(size) };
+export function progressFor(host: Host, path?: string): Watch {
+  const size = isStandard(path) || !host.stderr.isTerminal() ? undefined : statOf(path)?.size;
+  return { onProgress: progressBar(host, size) };
 }
 
 export function progressLine(done: number, rate: number, total?: number): string {

@@ -6,6 +6,7 @@ import { type Input, unchanging } from "../../../fs/input.ts";
 import type { Output } from "../../../fs/output.ts";
 import { decryptTo, encryptTo } from "../../../fs/transfer.ts";
 import { readSignature, sign as signData, verify as verifyData } from "../../../ops/sign.ts";
+import type { Context } from "../../context.ts";
 import {
   checkDestination,
   checkInput,
@@ -19,42 +20,50 @@ import { ifSlowKey } from "../../signals.ts";
 import { prefixErrors } from "../../ui/failure.ts";
 import { progressFor } from "../../ui/progress.ts";
 import { existing, readOrBare, readPublicKey, readSecretKey, Refusal, shown } from "./files.ts";
-import type { Options } from "./options.ts";
+import { type Options, tell } from "./options.ts";
 
-export async function encrypt(options: Options): Promise<void> {
-  const key = await readPublicKey("kem", options);
-  await options.tell([`Encrypting for key: ${key.fingerprint.toLowerCase()}`]);
+export async function encrypt(options: Options, context: Context): Promise<void> {
+  const key = await readPublicKey(context, "kem", options);
+  await tell(context, options, [`Encrypting for key: ${key.fingerprint.toLowerCase()}`]);
   const to = destinationOf(options, { content: "binary" });
   await transfer(
+    context,
     "encrypt",
     options,
     to,
     (input, output) => encryptTo(input, output, { to: [key] }),
   );
-  await options.tell([`Encrypted → ${shown(to.path)}`]);
+  await tell(context, options, [`Encrypted → ${shown(to.path)}`]);
 }
 
-export async function decrypt(options: Options): Promise<void> {
-  const keys = [await readSecretKey("kem", options)];
+export async function decrypt(options: Options, context: Context): Promise<void> {
+  const keys = [await readSecretKey(context, "kem", options)];
   const to = destinationOf(options, { content: "unknown", secret: true });
-  await transfer("decrypt", options, to, (input, output) => decryptTo(input, output, { keys }));
-  await options.tell([`Decrypted → ${shown(to.path)}`]);
+  await transfer(
+    context,
+    "decrypt",
+    options,
+    to,
+    (input, output) => decryptTo(input, output, { keys }),
+  );
+  await tell(context, options, [`Decrypted → ${shown(to.path)}`]);
 }
 
-export async function sign(options: Options): Promise<void> {
-  const signer = await readSecretKey("sig", options);
+export async function sign(options: Options, context: Context): Promise<void> {
+  const signer = await readSecretKey(context, "sig", options);
   const path = existing(options.required("in"), "Input");
   const armor = options.has("armored");
   const to = destinationOf(options, { content: armor ? undefined : "binary" });
-  await onInput("sign", path, async (input) => {
-    checkDestination(to);
+  await onInput(context, "sign", path, async (input) => {
+    checkDestination(context, to);
     const signature = await ifSlowKey(
+      context,
       signer.publicKey.suite,
       () => signData(unchanging(input), { signer, armor }),
     );
-    await writeOutput(to, signature);
+    await writeOutput(context, to, signature);
   });
-  await options.tell([
+  await tell(context, options, [
     "Signed:",
     `  Algorithm:  ${signer.publicKey.suite}`,
     `  Input:      ${shown(path)}`,
@@ -63,12 +72,12 @@ export async function sign(options: Options): Promise<void> {
   ]);
 }
 
-export async function verify(options: Options): Promise<number> {
-  const key = await readPublicKey("sig", options);
+export async function verify(options: Options, context: Context): Promise<number> {
+  const key = await readPublicKey(context, "sig", options);
   const signaturePath = existing(options.required("sig"), "Signature");
   const path = existing(options.required("in"), "Input");
   const { file, algorithm } = await prefixErrors(`cannot read ${signaturePath}`, async () => {
-    const file = await readOrBare(signaturePath, "a signature", options, encodeSignature);
+    const file = await readOrBare(context, signaturePath, "a signature", options, encodeSignature);
     return { file, algorithm: (await readSignature(file)).algorithm };
   });
   if (algorithm !== key.suite) {
@@ -76,7 +85,7 @@ export async function verify(options: Options): Promise<number> {
       `Algorithm mismatch: public key uses ${key.suite}, signature uses ${algorithm}`,
     );
   }
-  const valid = await onInput("verify", path, async ({ reader }) => {
+  const valid = await onInput(context, "verify", path, async ({ reader }) => {
     try {
       await verifyData(file, { from: [key], data: reader });
       return true;
@@ -85,7 +94,7 @@ export async function verify(options: Options): Promise<number> {
       throw error;
     }
   });
-  await options.tell([
+  await tell(context, options, [
     `Public key fingerprint: ${key.fingerprint.toLowerCase()}`,
     valid ? "OK: signature valid" : "FAIL: signature invalid",
   ]);
@@ -97,18 +106,29 @@ function destinationOf(options: Options, kind: Omit<Destination, "path">): Desti
 }
 
 function transfer(
+  context: Context,
   verb: string,
   options: Options,
   to: Destination,
   move: (input: Input, output: Output) => Promise<unknown>,
 ): Promise<unknown> {
   const path = options.required("in");
-  return onInput(verb, path, (input) => withOutput(to, (output) => move(input, output)));
+  return onInput(
+    context,
+    verb,
+    path,
+    (input) => withOutput(context, to, (output) => move(input, output)),
+  );
 }
 
-function onInput<T>(verb: string, path: string, use: (input: Input) => Promise<T>): Promise<T> {
+function onInput<T>(
+  context: Context,
+  verb: string,
+  path: string,
+  use: (input: Input) => Promise<T>,
+): Promise<T> {
   return prefixErrors(`cannot ${verb} ${inputName(path)}`, () => {
-    checkInput(path);
-    return withInput(path, use, progressFor(path));
+    checkInput(context, path);
+    return withInput(context, path, use, progressFor(context, path));
   });
 }

@@ -9,9 +9,10 @@ import { join, statOf } from "../../../fs/paths.ts";
 import type { AnyPublicKey, AnySecretKey } from "../../../keys/key.ts";
 import { itemsIn } from "../../../ops/detect.ts";
 import { parsePublicKeys, parseSecretKeys } from "../../../ops/key_files.ts";
+import type { Context } from "../../context.ts";
 import { isStandard, readSmall, withInput } from "../../files/io.ts";
 import { Failure, prefixErrors } from "../../ui/failure.ts";
-import type { Options } from "./options.ts";
+import { type Options, passphraseOption } from "./options.ts";
 
 /** Keys for encryption or for signatures, by the name of their default folder. */
 export type Purpose = "kem" | "sig";
@@ -29,8 +30,8 @@ export class Refusal extends Error {
   }
 }
 
-export function defaultFolder(purpose: Purpose): string {
-  const home = Deno.env.get(WINDOWS ? "USERPROFILE" : "HOME");
+export function defaultFolder(context: Context, purpose: Purpose): string {
+  const home = context.env(WINDOWS ? "USERPROFILE" : "HOME");
   if (!home) throw new Failure("there is no home folder for the default keys; name the key files");
   return join(home, ".qcrypto", purpose);
 }
@@ -46,40 +47,51 @@ export function existing(path: string, what: string, ...advice: string[]): strin
   throw new Refusal(`${what} not found: ${shown(path)}`, ...advice);
 }
 
-export async function readPublicKey(purpose: Purpose, options: Options): Promise<AnyPublicKey> {
-  const path = options.one("pub") || join(defaultFolder(purpose), "public.key");
+export async function readPublicKey(
+  context: Context,
+  purpose: Purpose,
+  options: Options,
+): Promise<AnyPublicKey> {
+  const path = options.one("pub") || join(defaultFolder(context, purpose), "public.key");
   existing(path, "Public key", ADVICE[purpose]);
   return await prefixErrors(`cannot read ${path}`, async () => {
-    const file = await readOrBare(path, "a public key", options, encodePublic);
+    const file = await readOrBare(context, path, "a public key", options, encodePublic);
     return onlyKey(await parsePublicKeys(file), (key) => key);
   });
 }
 
-export async function readSecretKey(purpose: Purpose, options: Options): Promise<AnySecretKey> {
-  const path = options.one("key") || join(defaultFolder(purpose), "private.key");
+export async function readSecretKey(
+  context: Context,
+  purpose: Purpose,
+  options: Options,
+): Promise<AnySecretKey> {
+  const path = options.one("key") || join(defaultFolder(context, purpose), "private.key");
   existing(path, "Private key", ADVICE[purpose]);
-  const given = await options.passphrase();
+  const given = await passphraseOption(context, options);
   function passphrase(): string {
     if (given !== undefined) return given;
     throw new Failure("it is protected by a passphrase; give that with --pass");
   }
   return await prefixErrors(`cannot read ${path}`, async () => {
     const encode = (key: Named): Uint8Array => encodeSecret({ ...key, locked: false });
-    const file = await readOrBare(path, "a secret key", options, encode);
+    const file = await readOrBare(context, path, "a secret key", options, encode);
     return onlyKey(await parseSecretKeys(file, { passphrase }), (key) => key.publicKey);
   });
 }
 
 /** With --alg, a file in no known format is bare bytes, and `encode` makes a proper one of it. */
 export async function readOrBare(
+  context: Context,
   path: string,
   role: string,
   options: Options,
   encode: (bare: Named) => Uint8Array,
 ): Promise<Uint8Array> {
   const name = options.one("alg");
-  if (!name) return await readSmall(path, role);
-  const bytes = await withInput(path, ({ reader }) => collect(reader, MIB, "it"), { role });
+  if (!name) return await readSmall(context, path, role);
+  const bytes = await withInput(context, path, ({ reader }) => collect(reader, MIB, "it"), {
+    role,
+  });
   try {
     itemsIn(bytes, role);
     return bytes;

@@ -3,20 +3,24 @@ import { algorithmNamed } from "../../../../formats/qcrypto/algorithms.ts";
 import { KYBER } from "../../../../formats/qcrypto/kyber_key.ts";
 import { baseName, folderOf, join, statOf } from "../../../fs/paths.ts";
 import { encodeKey, generateKey } from "../../../schemes/qcrypto/keys.ts";
+import type { Context } from "../../context.ts";
 import { checkDestination, isStandard, withOutput, writeOutput } from "../../files/io.ts";
 import { ifSlowKey } from "../../signals.ts";
 import { Failure, prefixErrors } from "../../ui/failure.ts";
-import { hint, warn } from "../../ui/messages.ts";
 import { defaultFolder, type Purpose, Refusal, shown } from "./files.ts";
-import type { Options } from "./options.ts";
+import { type Options, passphraseOption, tell } from "./options.ts";
 
-export async function generate(purpose: Purpose, options: Options): Promise<void> {
+export async function generate(
+  context: Context,
+  purpose: Purpose,
+  options: Options,
+): Promise<void> {
   const algorithm = algorithmFor(purpose, options.one("alg"));
   const [publicPath, secretPath] = await prefixErrors("cannot write the keys", () => {
-    return pathsFor(purpose, options);
+    return pathsFor(context, purpose, options);
   });
   const force = options.has("force"), armored = options.has("armored");
-  if (!force) refuseExisting(publicPath, secretPath);
+  if (!force) refuseExisting(context, publicPath, secretPath);
   const common = { force, content: armored ? undefined : "binary" as const };
   const toPublic = {
     ...common,
@@ -31,21 +35,29 @@ export async function generate(purpose: Purpose, options: Options): Promise<void
     derived: !options.one("private"),
     namedWith: "--private",
   };
-  await prefixErrors("cannot write the keys", () => [toPublic, toSecret].forEach(checkDestination));
+  await prefixErrors(
+    "cannot write the keys",
+    () => [toPublic, toSecret].forEach((to) => checkDestination(context, to)),
+  );
 
-  const passphrase = await options.passphrase();
-  if (options.has("pass") && !passphrase) warn("the passphrase is empty, so the key has none");
-  const key = await ifSlowKey(algorithm, () => generateKey(algorithm));
+  const passphrase = await passphraseOption(context, options);
+  if (options.has("pass") && !passphrase) {
+    context.warn("the passphrase is empty, so the key has none");
+  }
+  const key = await ifSlowKey(context, algorithm, () => generateKey(algorithm));
   const form = armored ? "armored" : "raw";
   const publicFile = await encodeKey(key.publicKey, { form });
   const secretFile = await encodeKey(key, { form, passphrase });
   // Both are written before either gets its name, and the secret key gets its name first.
-  await prefixErrors("cannot write the keys", () =>
-    withOutput(toPublic, async (output) => {
-      await output.write(new ByteReader(publicFile));
-      await writeOutput(toSecret, secretFile);
-    }));
-  await options.tell([
+  await prefixErrors(
+    "cannot write the keys",
+    () =>
+      withOutput(context, toPublic, async (output) => {
+        await output.write(new ByteReader(publicFile));
+        await writeOutput(context, toSecret, secretFile);
+      }),
+  );
+  await tell(context, options, [
     ...purpose === "kem"
       ? [`Generated ${algorithm} keypair:`]
       : ["Generated signature keypair:", `  Algorithm:   ${algorithm}`],
@@ -63,12 +75,12 @@ function algorithmFor(purpose: Purpose, name?: string): string {
   throw new Refusal(`Unsupported algorithm: ${name.toLowerCase()}`);
 }
 
-function pathsFor(purpose: Purpose, options: Options): string[] {
+function pathsFor(context: Context, purpose: Purpose, options: Options): string[] {
   const paths = (["public", "private"] as const).map((name) => {
     const named = options.one(name);
     if (named) return named;
-    Deno.mkdirSync(defaultFolder(purpose), { recursive: true, mode: 0o700 });
-    return join(defaultFolder(purpose), `${name}.key`);
+    Deno.mkdirSync(defaultFolder(context, purpose), { recursive: true, mode: 0o700 });
+    return join(defaultFolder(context, purpose), `${name}.key`);
   });
   // Letter case is ignored, since the file system may ignore it.
   const [first, second] = paths.map((path) => placeOf(path)?.toLowerCase());
@@ -85,12 +97,12 @@ function placeOf(path: string): string | undefined {
   return statOf(folder) && join(Deno.realPathSync(folder), baseName(path));
 }
 
-function refuseExisting(publicPath: string, secretPath: string): void {
+function refuseExisting(context: Context, publicPath: string, secretPath: string): void {
   const taken = (path: string): boolean => !isStandard(path) && statOf(path)?.isFile === true;
   if (!taken(publicPath) && !taken(secretPath)) return;
   const state = (path: string): string => `${shown(path)} ${taken(path) ? "(exists)" : ""}`;
   if (taken(secretPath)) {
-    hint("unlike qcrypto's, this --force keeps a private key; move it away first");
+    context.hint("unlike qcrypto's, this --force keeps a private key; move it away first");
   }
   throw new Refusal(
     "Refusing to overwrite existing key(s).",

@@ -1,18 +1,18 @@
 // qcrypto's command lines, messages and exit statuses, on our safe output.
 
 import { quote } from "../../../../formats/base/text.ts";
-import { suggestion } from "../../args/args.ts";
-import { print } from "../../files/io.ts";
-import type { Run } from "../../table.ts";
+import { type Args, suggestion } from "../../args/args.ts";
+import type { Context } from "../../context.ts";
 import { UsageError } from "../../ui/failure.ts";
+import { print } from "../../ui/print.ts";
 import { decrypt, encrypt, sign, verify } from "./data.ts";
 import { Refusal } from "./files.ts";
 import { generate } from "./generate.ts";
-import { type Options, parseOptions, type Syntax, usageOf } from "./options.ts";
+import { type Options, parseOptions, type Syntax, tell, usageOf } from "./options.ts";
 
 interface Subcommand extends Syntax {
   readonly summary: string;
-  run(options: Options): Promise<number | void>;
+  run(options: Options, context: Context): Promise<number | void>;
 }
 
 const GENERATE = ["alg", "public", "private", "armored", "force", "pass"] as const;
@@ -23,14 +23,14 @@ const SUBCOMMANDS: readonly Subcommand[] = [
     summary: "Make a Kyber768 key pair",
     required: [],
     optional: GENERATE,
-    run: (options) => generate("kem", options),
+    run: (options, context) => generate(context, "kem", options),
   },
   {
     name: "sig-gen-key",
     summary: "Make a signature key pair, by default for Dilithium3",
     required: [],
     optional: GENERATE,
-    run: (options) => generate("sig", options),
+    run: (options, context) => generate(context, "sig", options),
   },
   {
     name: "encrypt",
@@ -62,9 +62,12 @@ const SUBCOMMANDS: readonly Subcommand[] = [
   },
 ];
 
-export const qcrypto: Run = async ({ operands: [word, ...words] }) => {
+export async function qcrypto(
+  { operands: [word, ...words] }: Args,
+  context: Context,
+): Promise<number | void> {
   if (word === undefined || word === "--help" || word === "-h") {
-    await print(help(SUBCOMMANDS));
+    await print(context, help(SUBCOMMANDS));
     return word === undefined ? 1 : 0;
   }
   const command = SUBCOMMANDS.find(({ name }) => name === word);
@@ -73,15 +76,15 @@ export const qcrypto: Run = async ({ operands: [word, ...words] }) => {
     throw new UsageError(`qcrypto has no command ${quote(word.split("=")[0])}${hint}`);
   }
   const options = parseOptions(words, command);
-  if (options.has("help")) return await print(help([command]));
+  if (options.has("help")) return await print(context, help([command]));
   try {
-    return await command.run(options);
+    return await command.run(options, context);
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
-    await options.tell(error.lines);
+    await tell(context, options, error.lines);
     return 1;
   }
-};
+}
 
 function help(commands: readonly Subcommand[]): string[] {
   return [

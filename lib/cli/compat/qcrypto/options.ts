@@ -4,11 +4,11 @@
 import { quote } from "../../../../formats/base/text.ts";
 import { Args, checkText, pathOf } from "../../args/args.ts";
 import type { FlagName } from "../../args/flags.ts";
-import { isStandard, print } from "../../files/io.ts";
+import type { Context } from "../../context.ts";
+import { isStandard } from "../../files/io.ts";
 import { Passphrases } from "../../keys/passphrases.ts";
 import { Failure, UsageError } from "../../ui/failure.ts";
-import { say } from "../../ui/messages.ts";
-import { askSecret, canAsk } from "../../ui/terminal.ts";
+import { print } from "../../ui/print.ts";
 
 /** What each option's value is called, if it has one. */
 const VALUES = {
@@ -34,26 +34,33 @@ export interface Syntax {
   readonly optional: readonly OptionName[];
 }
 
-export class Options extends Args<OptionName> {
-  /** qcrypto reports on standard output. That must not end up in the data. */
-  async tell(lines: readonly string[]): Promise<void> {
-    const outputs = (["out", "public", "private"] as const).flatMap((name) => this.all(name));
-    if (outputs.some(isStandard)) lines.forEach(say);
-    else await print(lines);
-  }
+export type Options = Args<OptionName>;
 
-  /** An empty passphrase is none. Without --pass, none is looked for anywhere. */
-  async passphrase(): Promise<string | undefined> {
-    if (!this.has("pass")) return undefined;
-    const given = this.one("pass") ?? await new Passphrases(new Args([])).supplied();
-    if (given !== undefined) return given || undefined;
-    if (canAsk()) return await askSecret("Passphrase: ") || undefined;
-    // Python's getpass does the same when it has no terminal.
-    const fromInput = new Args<FlagName>([], new Map([["passphrase-file", ["-"]]]));
-    const line = await new Passphrases(fromInput).supplied();
-    if (line) return line;
-    throw new Failure("there is no terminal to ask on, and no passphrase on standard input");
-  }
+/** qcrypto reports on standard output. That must not end up in the data. */
+export async function tell(
+  context: Context,
+  options: Options,
+  lines: readonly string[],
+): Promise<void> {
+  const outputs = (["out", "public", "private"] as const).flatMap((name) => options.all(name));
+  if (outputs.some(isStandard)) lines.forEach(context.say);
+  else await print(context, lines);
+}
+
+/** An empty passphrase is none. Without --pass, none is looked for anywhere. */
+export async function passphraseOption(
+  context: Context,
+  options: Options,
+): Promise<string | undefined> {
+  if (!options.has("pass")) return undefined;
+  const given = options.one("pass") ?? await context.passphrases.supplied();
+  if (given !== undefined) return given || undefined;
+  if (context.canAsk()) return await context.askSecret("Passphrase: ") || undefined;
+  // Python's getpass does the same when it has no terminal.
+  const fromInput = new Args<FlagName>([], new Map([["passphrase-file", ["-"]]]));
+  const line = await new Passphrases(context, fromInput).supplied();
+  if (line) return line;
+  throw new Failure("there is no terminal to ask on, and no passphrase on standard input");
 }
 
 export function parseOptions(words: readonly string[], syntax: Syntax): Options {
@@ -79,7 +86,7 @@ export function parseOptions(words: readonly string[], syntax: Syntax): Options 
     if (value !== undefined) checkText(`--${name}`, value);
     values.set(name, value === undefined ? [] : [VALUES[name] === "FILE" ? pathOf(value) : value]);
   }
-  const options = new Options([], values);
+  const options = new Args([], values);
   if (!options.has("help")) syntax.required.forEach((name) => options.required(name));
   return options;
 }

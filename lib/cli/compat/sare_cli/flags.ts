@@ -1,6 +1,5 @@
 import { type Args, parseOwnFlags } from "../../args/args.ts";
 import { type Flag, type FlagName, FLAGS } from "../../args/flags.ts";
-import { KeyFinder } from "../../keys/key_finder.ts";
 
 const SARE_FLAGS = {
   "masterkey-id": { value: "ID", help: "Use this key" },
@@ -41,6 +40,7 @@ export function passedOn(args: SareArgs, names: readonly SareFlag[]): string[] {
   );
 }
 
-export function finderFor(args: SareArgs): KeyFinder {
-  return new KeyFinder(parseOwnFlags(passedOn(args, UNLOCK), UNLOCK));
+/** The flags that say how to unlock a key, as our own commands would get them. */
+export function unlockArgs(args: SareArgs): Args {
+  return parseOwnFlags(passedOn(args, UNLOCK), UNLOCK);
 }

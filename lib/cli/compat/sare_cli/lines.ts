@@ -1,9 +1,11 @@
 // Each of SARE's command lines, and the one of ours that it stands for.
 
-import { runCommand } from "../../main.ts";
+import { statOf } from "../../../fs/paths.ts";
+import { Args } from "../../args/args.ts";
+import { type Context, createContext, runInContext } from "../../context.ts";
+import { isStandard } from "../../files/io.ts";
 import { UsageError } from "../../ui/failure.ts";
-import { warn } from "../../ui/messages.ts";
-import { passedOn, type SareArgs, type SareFlag, UNLOCK } from "./flags.ts";
+import { passedOn, type SareArgs, type SareFlag, UNLOCK, unlockArgs } from "./flags.ts";
 import { fingerprintOf, generate, listKeys } from "./master_keys.ts";
 import { listRevocations, newRevocation } from "./revocations.ts";
 
@@ -12,7 +14,7 @@ export interface Line {
   /** Brackets mean optional. */
   readonly operands?: string;
   readonly flags: readonly SareFlag[];
-  run(args: SareArgs): Promise<number | void>;
+  run(args: SareArgs, context: Context): Promise<number | void>;
 }
 
 /** Our command, its flags, and its one operand if it has one. */
@@ -22,20 +24,41 @@ const WRITE = ["force", ...UNLOCK] as const;
 
 function translated(
   line: Omit<Line, "run">,
-  translate: (args: SareArgs, operands: readonly string[]) => Translation | Promise<Translation>,
+  translate: (
+    args: SareArgs,
+    operands: readonly string[],
+    context: Context,
+  ) => Translation | Promise<Translation>,
 ): Line {
   return {
     ...line,
-    async run(args) {
-      const [command, flags, operand] = await translate(args, args.operands);
+    async run(args, context) {
+      const [command, flags, operand] = await translate(args, args.operands, context);
       const words = [...command.split(" "), ...flags, ...passedOn(args, line.flags)];
-      return await runCommand(operand === undefined ? words : [...words, "--", operand]);
+      return await context.runCommand(
+        operand === undefined ? words : [...words, "--", operand],
+        context,
+      );
     },
   };
 }
 
-async function identity(args: SareArgs): Promise<string> {
-  return `--identity=${await fingerprintOf(args, args.one("masterkey-id"))}`;
+/** For a line with no counterpart among our commands. */
+function direct(run: Line["run"]): Line["run"] {
+  return (args, parent) =>
+    runInContext(parent, unlockArgs(args), (_, context) => run(args, context));
+}
+
+function findFingerprint(context: Context, args: SareArgs, id?: string): Promise<string> {
+  // A piped passphrase can be read only once, so it is left for the command that follows.
+  const piped = args.all("passphrase-file").some((path) =>
+    isStandard(path) || statOf(path)?.isFile === false
+  );
+  return fingerprintOf(createContext(context, piped ? new Args([]) : unlockArgs(args)), id);
+}
+
+async function identity(context: Context, args: SareArgs): Promise<string> {
+  return `--identity=${await findFingerprint(context, args, args.one("masterkey-id"))}`;
 }
 
 export const LINES: readonly Line[] = [
@@ -51,24 +74,28 @@ export const LINES: readonly Line[] = [
       "expires",
       "passphrase-file",
     ],
-    run: generate,
+    run: direct(generate),
   },
-  { name: "masterkey list", flags: [], run: listKeys },
+  { name: "masterkey list", flags: [], run: direct(listKeys) },
   translated(
     { name: "masterkey remove", operands: "[ID]", flags: ["keep-key-files", "yes"] },
-    async (args, [id]) => {
+    async (args, [id], context) => {
       if (args.one("keep-key-files") === "true") {
         throw new UsageError(
           "a removed key's files are not kept; `pqseal key export` saves a copy",
         );
       }
       if (id === undefined && args.has("yes")) throw new UsageError("--yes needs the key's ID");
-      return ["key remove", [], await fingerprintOf(args, id)];
+      return ["key remove", [], await findFingerprint(context, args, id)];
     },
   ),
   translated(
     { name: "masterkey export", operands: "[ID]", flags: ["output", ...WRITE] },
-    async (args, [id]) => ["key export", ["--mnemonic"], await fingerprintOf(args, id)],
+    async (
+      args,
+      [id],
+      context,
+    ) => ["key export", ["--mnemonic"], await findFingerprint(context, args, id)],
   ),
   translated(
     { name: "recipient add", operands: "FILE", flags: ["comment"] },
@@ -85,11 +112,13 @@ export const LINES: readonly Line[] = [
       operands: "IN OUT",
       flags: ["recipient", "masterkey-id", "sign", ...WRITE],
     },
-    async (args, [input, output]) => {
+    async (args, [input, output], context) => {
       const flags = ["--format=sare", "-r", args.required("recipient"), "-o", output];
-      if (args.has("sign")) flags.push("--sign", await identity(args));
+      if (args.has("sign")) flags.push("--sign", await identity(context, args));
       else if (args.has("masterkey-id")) {
-        warn("the file is not signed; --sign signs it, and shows the plaintext's hash to everyone");
+        context.warn(
+          "the file is not signed; --sign signs it, and shows the plaintext's hash to everyone",
+        );
       }
       return ["encrypt", flags, input];
     },
@@ -100,28 +129,38 @@ export const LINES: readonly Line[] = [
       operands: "IN OUT",
       flags: ["kdf-algorithm", "kdf-scaling-factor", "force", "passphrase-file"],
     },
-    (args, [input, output]) => {
+    (args, [input, output], context) => {
       if (args.has("kdf-algorithm") || args.has("kdf-scaling-factor")) {
-        warn("the --kdf options have no effect; the key comes from scrypt at its usual cost");
+        context.warn(
+          "the --kdf options have no effect; the key comes from scrypt at its usual cost",
+        );
       }
       return ["encrypt", ["--format=sare", "-p", "-o", output], input];
     },
   ),
   translated(
     { name: "decrypt", operands: "IN OUT", flags: ["masterkey-id", "from", ...WRITE] },
-    async (args, [input, output]) => {
-      const key = args.has("masterkey-id") ? [await identity(args)] : [];
+    async (args, [input, output], context) => {
+      const key = args.has("masterkey-id") ? [await identity(context, args)] : [];
       return ["decrypt", [...key, "-o", output], input];
     },
   ),
   translated(
     { name: "signature generate", operands: "IN SIG", flags: ["masterkey-id", ...WRITE] },
-    async (args, [input, signature]) => ["sign", [await identity(args), "-o", signature], input],
+    async (
+      args,
+      [input, signature],
+      context,
+    ) => ["sign", [await identity(context, args), "-o", signature], input],
   ),
   translated(
     { name: "signature verify", operands: "SIG IN", flags: ["from", "json"] },
     (_, [signature, input]) => ["verify", ["--sig", signature], input],
   ),
-  { name: "revocation new", flags: ["reason", "masterkey-id", ...UNLOCK], run: newRevocation },
-  { name: "revocation list", flags: [], run: listRevocations },
+  {
+    name: "revocation new",
+    flags: ["reason", "masterkey-id", ...UNLOCK],
+    run: direct(newRevocation),
+  },
+  { name: "revocation list", flags: [], run: direct(listRevocations) },
 ];

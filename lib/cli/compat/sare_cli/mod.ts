@@ -2,17 +2,17 @@
 
 import { quote } from "../../../../formats/base/text.ts";
 import { type Args, parseFlags, suggestion } from "../../args/args.ts";
-import { print } from "../../files/io.ts";
+import type { Context } from "../../context.ts";
 import { UsageError } from "../../ui/failure.ts";
-import { beQuiet } from "../../ui/messages.ts";
+import { print } from "../../ui/print.ts";
 import { flagNamed, type SareFlag } from "./flags.ts";
 import { type Line, LINES } from "./lines.ts";
 
-export async function sareCli({ operands: words }: Args): Promise<number | void> {
-  if (words[0] === "help") return await help(words.slice(1));
+export async function sareCli({ operands: words }: Args, context: Context): Promise<number | void> {
+  if (words[0] === "help") return await help(context, words.slice(1));
   const line = LINES.find(({ name }) => name.split(" ").every((word, i) => word === words[i]));
   if (!line) {
-    if (["--help", "-h", "help"].includes(words.at(-1) ?? "")) return await help(words);
+    if (["--help", "-h", "help"].includes(words.at(-1) ?? "")) return await help(context, words);
     throw noSuchLine(words);
   }
   const names: SareFlag[] = [...line.flags, "quiet", "help"];
@@ -20,13 +20,13 @@ export async function sareCli({ operands: words }: Args): Promise<number | void>
     words.slice(line.name.split(" ").length),
     new Map(names.map((name) => [name, flagNamed(name)])),
   );
-  if (args.has("help")) return await print(usage([line]));
-  if (args.has("quiet")) beQuiet();
+  if (args.has("help")) return await print(context, usage([line]));
+  if (args.has("quiet")) context.beQuiet();
   const wanted = line.operands?.split(" ") ?? [], { length } = args.operands;
   if (length > wanted.length || length < wanted.filter((name) => name[0] !== "[").length) {
     throw new UsageError(`sare-cli ${line.name} takes ${line.operands ?? "no argument"}`);
   }
-  return await line.run(args);
+  return await line.run(args, context);
 }
 
 function groupOf([first]: readonly string[]): readonly Line[] {
@@ -34,8 +34,8 @@ function groupOf([first]: readonly string[]): readonly Line[] {
   return group.length > 0 ? group : LINES;
 }
 
-function help(words: readonly string[]): Promise<void> {
-  return print([
+function help(context: Context, words: readonly string[]): Promise<void> {
+  return print(context, [
     "Take SARE's command lines and write its formats, with pqseal's keyring.",
     "",
     ...usage(groupOf(words)),

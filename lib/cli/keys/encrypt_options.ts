@@ -10,29 +10,31 @@ import { readKeyList } from "../../ops/key_files.ts";
 import type { EncryptOptions } from "../../schemes/options.ts";
 import type { FormatRow } from "../../schemes/table.ts";
 import { type Args, parseSize } from "../args/args.ts";
+import type { Context } from "../context.ts";
 import { warnOfMisleadingName } from "../files/output_name.ts";
 import { prefixErrors, UsageError } from "../ui/failure.ts";
-import { say, warn } from "../ui/messages.ts";
-import type { KeyFinder } from "./key_finder.ts";
+import { describeKey } from "../ui/names.ts";
+import type { OwnKey } from "./cache.ts";
 import { checkReadable, signerOf } from "./own_key.ts";
+import { findPublicKeys } from "./public_keys.ts";
 import { recipientsInList } from "./recipient_list.ts";
+import { findOwnKey } from "./secret_keys.ts";
 
 const LARGEST_KEY_FILE = 256 * KIB;
 
-export interface Sealer {
+/** The recipients, signer and format that the flags choose. No passphrase has been asked for yet. */
+export interface Encryption {
   readonly row: FormatRow;
-  /** Asks for the passphrases that are needed. It is apart so that mistakes show before that. */
-  unlock(): Promise<EncryptOptions>;
-  /** ", for Bob, signed by Alice", once it is unlocked. */
-  readonly summary: () => string;
+  readonly options: Omit<EncryptOptions, "to"> & { readonly to?: readonly AnyPublicKey[] };
+  readonly signingKey?: OwnKey;
 }
 
 /** `signing` names the key to sign with, or is `true` for the default one. */
-export async function planSealing(
+export async function resolveEncryption(
+  context: Context,
   args: Args,
-  finder: KeyFinder,
   signing: string | boolean,
-): Promise<Sealer> {
+): Promise<Encryption> {
   args.exclude("passphrase", "recipient", "recipients-file");
   await refuseStrayKeys(args);
   const chunkSize = args.one("chunk-size");
@@ -43,33 +45,35 @@ export async function planSealing(
     comment: args.one("comment"),
     cipher: args.one("cipher") as Cipher | undefined,
     chunkSize: chunkSize === undefined ? undefined : parseChunkSize(chunkSize),
-    onWarning: warnOnce(),
+    onWarning: warnOnce(context),
   };
-  const to = args.has("passphrase") ? undefined : await recipients(args, finder);
+  const to = args.has("passphrase") ? undefined : await recipients(context, args);
   const row = await prefixErrors("cannot encrypt", () => {
     // Any passphrase will do to check the rest.
     const row = checkOptions({ ...settings, to, passphrase: to ? undefined : "-" });
     if (signing) checkFeature(row, "signer");
     return row;
   });
-  warnOfMisleadingName(args.one("output"), row.name, settings.armor);
-  const key = signing ? await finder.ownKey(signing === true ? undefined : signing) : undefined;
+  warnOfMisleadingName(context, args.one("output"), row.name, settings.armor);
+  const signingKey = signing
+    ? await findOwnKey(context, signing === true ? undefined : signing)
+    : undefined;
+  return { row, options: { ...settings, to }, signingKey };
+}
 
-  let summary = "";
-  if (to) {
-    const count = new Set(to.map((key) => key.fingerprint)).size;
-    summary = `, for ${count === 1 ? await finder.describe(to[0]) : `${count} recipients`}`;
-  }
-  return {
-    row,
-    summary: () => summary,
-    async unlock() {
-      const signer = key && await signerOf(key);
-      if (signer) summary += `, signed by ${await finder.describe(signer.publicKey)}`;
-      const passphrase = to ? undefined : await finder.passphrases.forOutput();
-      return { ...settings, to, passphrase, signer: signer?.secret };
-    },
-  };
+/** Asks for the passphrases that are needed. `summary` reads ", for Bob, signed by Alice". */
+export async function unlockEncryption(
+  context: Context,
+  { options, signingKey }: Encryption,
+): Promise<{ options: EncryptOptions; summary: string }> {
+  const { to } = options, count = new Set(to?.map((key) => key.fingerprint)).size;
+  let summary = to
+    ? `, for ${count === 1 ? await describeKey(context, to[0]) : `${count} recipients`}`
+    : "";
+  const signer = signingKey && await signerOf(context, signingKey);
+  if (signer) summary += `, signed by ${await describeKey(context, signer.publicKey)}`;
+  const passphrase = to ? undefined : await context.passphrases.forOutput();
+  return { options: { ...options, passphrase, signer: signer?.secret }, summary };
 }
 
 export function namesReaders(args: Args): boolean {
@@ -77,24 +81,27 @@ export function namesReaders(args: Args): boolean {
 }
 
 /** Says each warning once, however many files bring it up. */
-function warnOnce(): (message: string) => void {
+function warnOnce(context: Context): (message: string) => void {
   const said = new Set<string>();
   return (message) => {
-    if (!said.has(message)) warn(message);
+    if (!said.has(message)) context.warn(message);
     said.add(message);
   };
 }
 
-async function recipients(args: Args, finder: KeyFinder): Promise<AnyPublicKey[]> {
+async function recipients(context: Context, args: Args): Promise<AnyPublicKey[]> {
   if (!namesReaders(args)) {
-    const key = await prefixErrors("no recipient was given (-r, -R or -p)", () => finder.ownKey());
+    const key = await prefixErrors(
+      "no recipient was given (-r, -R or -p)",
+      () => findOwnKey(context),
+    );
     await prefixErrors("cannot encrypt to your default key", () => checkReadable(key));
-    say("no recipient was given, so encrypting to your default key");
+    context.say("no recipient was given, so encrypting to your default key");
     return [...key.publicKeys];
   }
-  const keys = await finder.publicKeys(args.all("recipient"));
+  const keys = await findPublicKeys(context, args.all("recipient"));
   for (const path of args.all("recipients-file")) {
-    keys.push(...await recipientsInList(path, finder));
+    keys.push(...await recipientsInList(context, path));
   }
   return keys;
 }

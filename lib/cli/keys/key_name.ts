@@ -1,0 +1,113 @@
+// Decides whether a word on the command line is a key's text, a file, or a name in the keyring.
+
+import { hasCode, PqsealError } from "../../../formats/base/error.ts";
+import { quote } from "../../../formats/base/text.ts";
+import { statOf } from "../../fs/paths.ts";
+import type { Entry } from "../../keyring/entry.ts";
+import { digitsOf, findEntry } from "../../keyring/naming.ts";
+import type { AnyPublicKey } from "../../keys/key.ts";
+import type { Context } from "../context.ts";
+import { isStandard } from "../files/io.ts";
+import { UsageError } from "../ui/failure.ts";
+import { keyringEntries } from "./keyring.ts";
+
+const PUBLIC_TEXT = /^\s*(age1\S{20}|ssh-\S+ )/i;
+/** Such a word is a recipient even if a file has that name, since anyone may have put it there. */
+const NEVER_A_FILE = /^\s*(age1[a-z0-9]{20}[a-z0-9\s,]*$|ssh-\S+ AAAA)/i;
+/** Nobody can make a key whose fingerprint starts with this many given digits. */
+const UNFORGEABLE_DIGITS = 16;
+const SECRET_TEXT = /AGE-(SECRET-KEY|PLUGIN)-|-----BEGIN /i;
+const WORDS = /^(?:[\s\d.)]*[a-z]{3,8}\b){24}/i;
+
+/** The keyring's entry for `name`, or nothing if it means a file. If it could mean both, refuses. */
+export async function entryUnlessFile(
+  context: Context,
+  name: string,
+  own: boolean,
+  keysIn: (path: string) => Promise<readonly AnyPublicKey[]>,
+): Promise<Entry | undefined> {
+  if (isRecipientText(name)) {
+    throw new UsageError("a public key was given where a secret one is needed");
+  }
+  const exists = isFile(name);
+  if (isStandard(name) || (exists && /[\\/]/.test(name))) return undefined;
+  if (digitsOf(name)) return await entryByFingerprint(context, name, own, keysIn);
+  // A damaged index must not keep a key file from being used.
+  const entries = await keyringEntries(context).catch((error) =>
+    exists ? [] : Promise.reject(error)
+  );
+  const entry = findEntry(entries.filter((entry) => entry.own || !own), name);
+  if (!entry && !exists) {
+    const what = own ? "secret key" : "key";
+    throw new PqsealError(
+      "no-key",
+      `${quote(name)} is neither a file nor a ${what} in the keyring`,
+    );
+  }
+  if (!entry || !exists) return entry;
+  const keys = await keysIn(name).catch((error) => {
+    if (hasCode(error, "malformed", "truncated", "limit")) return undefined;
+    throw error;
+  });
+  if (!keys) return entry;
+  // A public key file may hold certificates that the keyring lacks, and gets the keyring's too.
+  if (keys.length === 1 && keys[0].fingerprint === entry.fingerprint) {
+    return own ? entry : undefined;
+  }
+  throw new PqsealError(
+    "no-key",
+    `${quote(name)} is both a key file and a key in the keyring; ` +
+      `write ./${name} or ${entry.fingerprint.slice(0, 16)}`,
+  );
+}
+
+/** A file of that name is read only if it proves to hold the very key that the digits name. */
+async function entryByFingerprint(
+  context: Context,
+  name: string,
+  own: boolean,
+  keysIn: (path: string) => Promise<readonly AnyPublicKey[]>,
+): Promise<Entry | undefined> {
+  const entry = findEntry(
+    (await keyringEntries(context)).filter((entry) => entry.own || !own),
+    name,
+  );
+  if (entry) return entry;
+  const digits = digitsOf(name)!, exists = isFile(name);
+  const keys = exists && digits.length >= UNFORGEABLE_DIGITS
+    ? await keysIn(name).catch(() => [])
+    : [];
+  if (keys.length === 1 && keys[0].fingerprint.startsWith(digits)) return undefined;
+  throw new PqsealError(
+    "no-key",
+    `the keyring has no ${own ? "secret key" : "key"} with the fingerprint ${digits}` +
+      (exists ? `; a fingerprint never means a file, so write ./${name} for that` : ""),
+  );
+}
+
+/** Whether `who` is a recipient written out, as age's are. */
+export function isRecipientText(who: string): boolean {
+  refuseKeyText(who);
+  return NEVER_A_FILE.test(who) || (PUBLIC_TEXT.test(who) && !isFile(who));
+}
+
+/** Stops a secret that was typed in place of a name, before any message can repeat it. */
+export function refuseKeyText(name: string): void {
+  if (SECRET_TEXT.test(name)) {
+    throw new UsageError("a key's text was given in place of its name; give the file's name");
+  }
+  if (WORDS.test(name) && !isFile(name)) {
+    throw new UsageError("a key's words go to `pqseal key restore`, on standard input");
+  }
+}
+
+/** A folder counts only by a path, so that one with a person's name does not hide their key. */
+function isFile(path: string): boolean {
+  try {
+    const info = statOf(path);
+    return info !== undefined && (!info.isDirectory || /[\\/]/.test(path));
+  } catch (error) {
+    // Too long for a name, as an age recipient is, or forbidden, which opening it will say.
+    return error instanceof Deno.errors.NotCapable || error instanceof Deno.errors.PermissionDenied;
+  }
+}

@@ -1,0 +1,65 @@
+// Turns the KEY of a command line into secret keys.
+
+import type { Entry } from "../../keyring/entry.ts";
+import type { LockedKey } from "../../keys/key.ts";
+import type { Context } from "../context.ts";
+import { Failure } from "../ui/failure.ts";
+import { type OwnKey, remember } from "./cache.ts";
+import { entryUnlessFile } from "./key_name.ts";
+import { defaultEntry, keyringEntries } from "./keyring.ts";
+import { ownKeyInFile, ownKeyInKeyring } from "./own_key.ts";
+
+/** The secret key that KEY stands for, or else the default one. It is unlocked at most once. */
+export async function findOwnKey(context: Context, name?: string): Promise<OwnKey> {
+  const entry = name === undefined
+    ? await defaultKey(context)
+    : await entryUnlessFile(context, name, true, async (path) =>
+      (await inFile(context, path)).publicKeys);
+  return await (entry ? inKeyring(context, entry) : inFile(context, name!));
+}
+
+/** The keys to decrypt with: those named, or else all of the keyring's. */
+export async function decryptionKeys(
+  context: Context,
+  names: readonly string[],
+): Promise<LockedKey[]> {
+  const keys: OwnKey[] = [];
+  for (const name of names) keys.push(await findOwnKey(context, name));
+  if (names.length === 0) {
+    const chosen = (await defaultEntry(context))?.fingerprint;
+    for (const entry of (await keyringEntries(context)).filter(({ own }) => own)) {
+      keys.splice(
+        entry.fingerprint === chosen ? 0 : keys.length,
+        0,
+        await inKeyring(context, entry),
+      );
+    }
+  }
+  return keys.toSorted((a, b) => Number(a.locked) - Number(b.locked));
+}
+
+async function defaultKey(context: Context): Promise<Entry> {
+  const entry = await defaultEntry(context);
+  if (entry) return entry;
+  throw new Failure(
+    (await keyringEntries(context)).some(({ own }) => own)
+      ? "there is no default key; choose one with `pqseal key default`"
+      : "there is no key of your own in the keyring; make one with `pqseal key generate`",
+  );
+}
+
+function inKeyring(context: Context, entry: Entry): Promise<OwnKey> {
+  return remember(
+    context.keyring.ownKeys,
+    `\0${entry.fingerprint}`,
+    () => ownKeyInKeyring(context, entry),
+  );
+}
+
+function inFile(context: Context, path: string): Promise<OwnKey> {
+  return remember(context.keyring.ownKeys, path, async () => {
+    const key = await ownKeyInFile(context, path);
+    context.keyring.fromKeyFiles.push(...key.publicKeys);
+    return key;
+  });
+}
