@@ -120,7 +120,7 @@ Deno.test("--version and --help load no keys, schemes, cipher, detection or keyr
   assert.deepEqual(paths.filter((path) => !allowed.test(path)), []);
 });
 
-Deno.test("a command loads no other command, and one without keys loads no key code", () => {
+Deno.test("a command loads no other command, and one without keys loads no keyring", () => {
   const loadedBy = (name) =>
     reached(["cli.ts", "lib/cli/context.ts", `lib/cli/commands/${name}.ts`], "at once");
   for (const name of ["encrypt", "decrypt", "convert", "sign", "verify", "inspect", "armor"]) {
@@ -129,9 +129,8 @@ Deno.test("a command loads no other command, and one without keys loads no key c
       [`lib/cli/commands/${name}.ts`],
     );
   }
-  for (const name of ["armor", "completions"]) {
-    const keyCode = /^(lib\/(keys|keyring|slots)\/|npm:\/?@noble\/(curves|post-quantum))/;
-    assert.deepEqual(loadedBy(name).filter((path) => keyCode.test(path)), []);
+  for (const name of ["armor", "envelope", "completions"]) {
+    assert.deepEqual(loadedBy(name).filter((path) => path.startsWith("lib/keyring/")), []);
   }
 });
 

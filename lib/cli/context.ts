@@ -12,7 +12,7 @@ export interface Context extends Io {
   /** Read through keys/keyring.ts, so that a command without keys does not load their code. */
   readonly keyring: KeyringCache;
   /** For commands that translate into another, and cannot import the dispatcher that loads them. */
-  runCommand(words: readonly string[], parent: Host): Promise<number>;
+  runCommand(words: readonly string[], parent: Host): Promise<number | void>;
 }
 
 /** Gives the exit status, or nothing for success. */

@@ -14,9 +14,9 @@ const VERSION = "0.1.0";
 /** Runs a command line, and gives its exit status. */
 export async function runCommandLine(words: readonly string[], host: Host): Promise<number> {
   try {
-    return await runCommand(words, host);
+    return await runCommand(words, host) ?? 0;
   } catch (error) {
-    // Whoever closed the pipe has what they wanted, but the work is not complete.
+    // The reader closed the pipe, as `head` does. That needs no message, but is not success.
     if (error instanceof Deno.errors.BrokenPipe) return 1;
     host.complain(error);
     if (!(error instanceof UsageError)) return 1;
@@ -29,12 +29,12 @@ export async function runCommandLine(words: readonly string[], host: Host): Prom
 }
 
 /** Like {@link runCommandLine}, but throws its errors instead of printing them. */
-export async function runCommand(words: readonly string[], host: Host): Promise<number> {
+export async function runCommand(words: readonly string[], host: Host): Promise<number | void> {
   if (words[0] === "--quiet" || words[0] === "-q") {
     return host.beQuiet(), await runCommand(words.slice(1), host);
   }
   if (words[0] === "--version" || words[0] === "-V") {
-    return await print(host, [`pqseal ${VERSION}`]), 0;
+    return await print(host, [`pqseal ${VERSION}`]);
   }
   if (words[0] === "help") return await runCommand([...words.slice(1), "--help"], host);
   const command = commandIn(words);
@@ -42,9 +42,7 @@ export async function runCommand(words: readonly string[], host: Host): Promise<
 
   const rest = words.slice(command.name.split(" ").length);
   const args = command.flags ? parseOwnFlags(rest, flagsOf(command)) : new Args(rest);
-  if (args.has("help")) {
-    return await print(host, (await import("./ui/help.ts")).helpFor(command)), 0;
-  }
+  if (args.has("help")) return await print(host, (await import("./ui/help.ts")).helpFor(command));
   if (args.has("quiet")) host.beQuiet();
   checkOperands(command, args.operands);
   const [run, { runInContext }] = await Promise.all([

@@ -10,7 +10,7 @@ const WINDOWS = Deno.build.os === "windows";
 const UNNEEDED = ["net", "run", "ffi", "sys"] as const;
 
 const RESTRICTED = WINDOWS ? /^[\\/]{2}(?![?.][\\/][a-z]:[\\/])/i : /^\/(dev|proc|sys)(\/|$)/;
-/** Deno opens these to anyone, or else pqseal takes them as `-`. */
+/** These need no extra permission: Deno allows them, or pqseal treats them as `-`. */
 const UNRESTRICTED = /^\/dev\/(null|zero|u?random|stdin|stdout)$/;
 
 /** Leaves read, write and env, unless the run needs a path that takes every permission. */
@@ -22,7 +22,7 @@ export function dropPermissions(words: readonly string[]): void {
   if (import.meta.url.startsWith("file:")) Deno.permissions.revokeSync({ name: "import" });
 }
 
-/** It goes by the words alone, so that it holds for sare-cli's and qcrypto's syntax too. */
+/** It takes every word for a possible path, so that it works for sare-cli and qcrypto too. */
 export function needsEveryPermission(words: readonly string[]): boolean {
   const places = [
     () => defaultHome(),

@@ -206,14 +206,14 @@ const commands = [
     operands: "[FILE]",
     summary: "Turn any file into text",
     flags: ["label", ...OUTPUT],
-    examples: ['armor --label "PQENCRYPT MESSAGE" letter.txt.pqs'],
+    examples: ['armor --label "PQSEAL MESSAGE" letter.txt.pqs'],
   },
   {
     name: "dearmor",
     operands: "[FILE]",
     summary: "Turn an armored block back into its bytes",
     flags: ["label", ...OUTPUT],
-    examples: ['dearmor bob.pub --label "PQENCRYPT PUBLIC KEY" -o bob.bson'],
+    examples: ['dearmor bob.pub --label "PQSEAL PUBLIC KEY" -o bob.bson'],
   },
   {
     name: "envelope pack",

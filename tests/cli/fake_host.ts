@@ -43,6 +43,6 @@ export function fakeHost({ input = "", env = {}, answers, signal }: Options = {}
 export async function runInProcess(line: string | string[], options?: Options) {
   const { host, output, errors, questions } = fakeHost(options);
   const code = await runCommandLine(typeof line === "string" ? line.split(" ") : line, host);
-  const data = concat(...output);
-  return { code, data, stdout: text(data), stderr: text(concat(...errors)), questions };
+  const data = concat(output);
+  return { code, data, stdout: text(data), stderr: text(concat(errors)), questions };
 }

@@ -32,7 +32,7 @@ export class Args<Name extends string = FlagName> {
     return this.#values.get(name) ?? [];
   }
 
-  /** The operands that came straight after the flag's value, as a pattern's other matches do. */
+  /** The operands right after the flag's value, such as the other matches of `-r *.pub`. */
   following(name: Name): readonly string[] {
     return this.#following.get(name) ?? [];
   }
@@ -175,7 +175,7 @@ function choose(written: string, value: string, choices: readonly string[]): str
   throw new UsageError(`${written} must be one of ${choices.join(", ")}, not ${quote(value)}`);
 }
 
-/** Levenshtein's. */
+/** The Levenshtein edit distance. */
 function distance(a: string, b: string): number {
   let row = Array.from({ length: b.length + 1 }, (_, j) => j);
   for (let i = 0; i < a.length; i++) {

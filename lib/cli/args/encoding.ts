@@ -5,7 +5,7 @@ import { decodeUtf8 } from "../../../formats/base/text.ts";
 import { baseName, folderOf, statOf } from "../../fs/paths.ts";
 
 const REPLACEMENT = "\ufffd";
-/** No argument can hold a lone surrogate, so the mark is certain. */
+/** A lone surrogate, which a real argument can never contain. */
 const MARK = "\udcfd";
 
 /** Marks those words, so that each is refused where it is used and the other files still get done. */
@@ -33,7 +33,7 @@ function rawArguments(): Uint8Array[] | undefined {
   }
 }
 
-/** Without the bytes, U+FFFD is believed where one file has that name and no other is listed so. */
+/** Without the raw bytes, U+FFFD counts as real only if exactly one file has that name. */
 function namesOneFile(path: string): boolean {
   if (!path.includes(REPLACEMENT)) return true;
   const folder = folderOf(path), name = baseName(path);

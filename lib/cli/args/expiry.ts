@@ -20,7 +20,7 @@ export function parseExpiry(text = "never", now: Date = new Date()): Date | unde
     if (date.getUTCDate() !== now.getUTCDate()) date.setUTCDate(0);
   } else {
     date = new Date(`${text}T23:59:59Z`);
-    // The last test catches a day such as 30 February, which `Date` would move on.
+    // The second check catches a day such as 30 February, which `Date` would move on.
     if (!/^\d{4}-\d\d-\d\d$/.test(text) || !date.toJSON()?.startsWith(text)) {
       throw new UsageError(
         `--expires takes 30d, 12w, 6m, 2y, 2030-01-31 or never, not ${quote(text)}`,

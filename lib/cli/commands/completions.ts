@@ -8,7 +8,7 @@ import { type Command, COMMANDS, flagsOf } from "../table.ts";
 import { UsageError } from "../ui/failure.ts";
 import { print } from "../ui/print.ts";
 
-/** What can be offered for a value. */
+/** What the shell offers as completions for a value. */
 type Offer = "files" | "folders" | "nothing" | readonly string[];
 
 const SCRIPTS = new Map([["bash", bash], ["zsh", zsh], ["fish", fish]]);

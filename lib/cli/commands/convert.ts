@@ -5,13 +5,13 @@ import type { Context } from "../context.ts";
 import { checkBatch, runBatch } from "../files/batch.ts";
 import { claimInput, listTasks, skipUnlessEncrypted, withoutExtension } from "../files/tasks.ts";
 import { decryptOptions, suggestIgnoreSigner } from "../keys/decrypt_options.ts";
-import { namesReaders, resolveEncryption, unlockEncryption } from "../keys/encrypt_options.ts";
+import { namesRecipients, resolveEncryption, unlockEncryption } from "../keys/encrypt_options.ts";
 import { findOwnKey } from "../keys/secret_keys.ts";
 import { UsageError } from "../ui/failure.ts";
 import { signatureOf } from "../ui/names.ts";
 
 export async function convert(args: Args, context: Context): Promise<number> {
-  if (!namesReaders(args)) throw new UsageError("say whom to encrypt to, with -r, -R or -p");
+  if (!namesRecipients(args)) throw new UsageError("say whom to encrypt to, with -r, -R or -p");
   claimInput(context, args);
   if (!args.has("passphrase")) context.passphrases.suggestPassphraseFlag();
 
@@ -63,7 +63,7 @@ export async function convert(args: Args, context: Context): Promise<number> {
   );
 }
 
-/** -i also names the keys that open the old files, so it signs only if it is one key that can. */
+/** -i names the keys to decrypt with. --sign uses it only if it is one key of the right format. */
 async function signingKey(context: Context, args: Args): Promise<string | boolean> {
   if (!args.has("sign") || args.has("sign-with")) return args.one("sign-with") ?? false;
   const [name, ...more] = args.all("identity");

@@ -4,7 +4,7 @@ import type { Args } from "../args/args.ts";
 import type { Context } from "../context.ts";
 import { checkBatch, runBatch } from "../files/batch.ts";
 import { claimInput, listTasks } from "../files/tasks.ts";
-import { namesReaders, resolveEncryption, unlockEncryption } from "../keys/encrypt_options.ts";
+import { namesRecipients, resolveEncryption, unlockEncryption } from "../keys/encrypt_options.ts";
 import { UsageError } from "../ui/failure.ts";
 
 export async function encrypt(args: Args, context: Context): Promise<number> {
@@ -15,7 +15,7 @@ export async function encrypt(args: Args, context: Context): Promise<number> {
   claimInput(context, args);
   const signing = args.has("sign") && (args.one("identity") ?? true);
   if (!args.has("passphrase")) {
-    context.passphrases.suggestPassphraseFlag({ variableCounts: !namesReaders(args) });
+    context.passphrases.suggestPassphraseFlag({ variableCounts: !namesRecipients(args) });
   }
 
   const encryption = await resolveEncryption(context, args, signing);

@@ -49,7 +49,7 @@ function fieldLines(fields: object, indent: string, camelCase = true): string[] 
     if (value === undefined) return [];
     if (typeof value === "boolean") return [`${label} ${value ? "yes" : "no"}`];
     if (typeof value !== "object" || value === null) return [`${label} ${value ?? "none"}`];
-    // Deeper names may be a file's own, and are shown as they are.
+    // Nested names may come from the file itself, so they are not reworded.
     const inner = fieldLines(value, `${indent}  `, false);
     return inner.length > 0 ? [label, ...inner] : [`${label} none`];
   });

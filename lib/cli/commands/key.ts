@@ -101,16 +101,12 @@ export async function renew(args: Args, context: Context): Promise<void> {
     );
   }
   if (key.path !== undefined) {
-    await writeOutput(
-      context,
-      await besideKey(context, key.path, renewed.fingerprint),
-      renewed.export(),
-    );
+    const destination = await besideKey(context, key.path, renewed.fingerprint);
+    await writeOutput(context, destination, renewed.export());
   }
+  const entries = await keyringEntries(context).catch(() => []);
   const listed = key.path === undefined ||
-    (await keyringEntries(context).catch(() => [])).some((e) =>
-      e.fingerprint === renewed.fingerprint
-    );
+    entries.some((e) => e.fingerprint === renewed.fingerprint);
   if (listed) await keyringOf(context).addRecipient(renewed);
   context.say(
     `renewed ${key.label}; it ${expires ? `expires on ${showDate(expires)}` : "never expires"}`,

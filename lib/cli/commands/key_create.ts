@@ -66,7 +66,7 @@ export async function restore(args: Args, context: Context): Promise<number | vo
   }
   const path = args.one("output");
   let publicKey = mergeKeys(key.publicKey, await certified(context, key, path ?? "-"));
-  // Unless asked, no new certificate: an empty one would replace the one that others have.
+  // Make a certificate only on request: a blank one would supersede the one that others have.
   if (args.has("name") || args.has("email") || args.has("expires")) {
     const old = publicKey.validation;
     const terms = {
@@ -193,7 +193,7 @@ async function store(
       // The secret first: a public key without it would take files that nobody can open, and if
       // it is refused, the other two files still belong to the key that is there.
       await writeOutput(context, files.secret, await key.export({ passphrase }));
-      // `key restore` has read the old file for its certificates, which would protect it.
+      // `key restore` read the old .pub file, so the guard would otherwise refuse to replace it.
       const replaces = fileIdAt(files.shared.path);
       await writeOutput(context, { ...files.shared, replaces }, publicKey.export());
       await writeOutput(context, files.spare, await spareRevocation(key, publicKey));

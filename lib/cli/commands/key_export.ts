@@ -3,7 +3,7 @@
 import { statusOf } from "../../keys/trust.ts";
 import type { Args } from "../args/args.ts";
 import type { Context } from "../context.ts";
-import { checkDestination, isStandard, writeOutput } from "../files/io.ts";
+import { checkDestination, destinationFrom, isStandard, writeOutput } from "../files/io.ts";
 import type { OwnKey } from "../keys/cache.ts";
 import { asMasterKey, checkReadable } from "../keys/own_key.ts";
 import { findOwnKey } from "../keys/secret_keys.ts";
@@ -21,7 +21,7 @@ export async function showPublic(args: Args, context: Context): Promise<void> {
     }
   }
   if (forAge) keys = keys.map((await ageKeys()).toAgeRecipient);
-  const destination = { path: args.one("output") ?? "-", force: args.has("force") };
+  const destination = destinationFrom(args);
   await prefixErrors("cannot write the public key", () => {
     return writeOutput(context, destination, keys.map((key) => key.export()).join(""));
   });
@@ -31,20 +31,17 @@ export async function showSecret(args: Args, context: Context): Promise<void> {
   args.exclude("mnemonic", "format");
   const forAge = wantsAge(args);
   const key = await findOwnKey(context, args.operands.at(0));
-  const destination = { path: args.one("output") ?? "-", force: args.has("force"), secret: true };
+  const destination = destinationFrom(args, { secret: true });
   await prefixErrors("cannot export the key", async () => {
     checkDestination(context, destination);
     let data: string | Uint8Array = key.file;
     if (args.has("mnemonic")) {
-      data = await paperBackup(
-        context,
-        key,
-        isStandard(destination.path) && context.stdout.isTerminal(),
-      );
+      const onScreen = isStandard(destination.path) && context.stdout.isTerminal();
+      data = await paperBackup(context, key, onScreen);
     } else if (forAge) {
       data = await (await ageKeys()).toAgeIdentity((await key.open()).secret).export();
     } else {
-      // A backup that turns out not to open is worse than none.
+      // Check the file now, so that the user does not rely on a damaged backup.
       await checkReadable(key);
       if (!key.locked) await key.unlock();
     }
@@ -64,7 +61,7 @@ function wantsAge(args: Args): boolean {
   throw new UsageError("a key can be given only in its own format or, with --format age, in age's");
 }
 
-/** `key restore` reads either layout. */
+/** The words are numbered on a screen, and plain in a file. `key restore` reads both. */
 async function paperBackup(context: Context, key: OwnKey, onScreen: boolean): Promise<string> {
   const master = asMasterKey((await key.open()).secret, "words");
   let words = await master.toMnemonic();

@@ -8,7 +8,14 @@ import { roleOf } from "../../keys/suites.ts";
 import { itemsIn, wrongKind } from "../../ops/detect.ts";
 import type { Args } from "../args/args.ts";
 import type { Context } from "../context.ts";
-import { checkDestination, inputName, outputName, readSmall, writeOutput } from "../files/io.ts";
+import {
+  checkDestination,
+  destinationFrom,
+  inputName,
+  outputName,
+  readSmall,
+  writeOutput,
+} from "../files/io.ts";
 import { keyringOf, storeOf } from "../keys/keyring.ts";
 import { asMasterKey } from "../keys/own_key.ts";
 import { findOwnKey } from "../keys/secret_keys.ts";
@@ -20,7 +27,7 @@ const EXPECTED = "a revocation certificate";
 
 export async function create(args: Args, context: Context): Promise<void> {
   const reason = args.required("reason") as RevocationReason;
-  const destination = { path: args.one("output") ?? "-", force: args.has("force"), secret: true };
+  const destination = destinationFrom(args, { secret: true });
   const key = await findOwnKey(context, args.operands.at(0));
   await prefixErrors("cannot make the certificate", async () => {
     checkDestination(context, destination);

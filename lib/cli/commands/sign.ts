@@ -5,18 +5,16 @@ import type { Args } from "../args/args.ts";
 import type { Context } from "../context.ts";
 import {
   checkDestination,
-  checkInput,
   inputName,
   isStandard,
+  onInput,
   outputName,
-  withInput,
   writeOutput,
 } from "../files/io.ts";
 import { warnOfMisleadingName } from "../files/output_name.ts";
 import { signerOf } from "../keys/own_key.ts";
 import { findOwnKey } from "../keys/secret_keys.ts";
 import { ifSlowKey } from "../signals.ts";
-import { prefixErrors } from "../ui/failure.ts";
 import { describeKey } from "../ui/names.ts";
 import { progressFor } from "../ui/progress.ts";
 
@@ -31,22 +29,13 @@ export async function sign(args: Args, context: Context): Promise<void> {
   };
   warnOfMisleadingName(context, args.one("output"), "signature", armor);
   const key = await findOwnKey(context, args.one("identity"));
-  await prefixErrors(
-    `cannot sign ${inputName(path)}`,
-    () =>
-      withInput(context, path, async (input) => {
-        checkInput(context, path);
-        checkDestination(context, destination);
-        const { secret, publicKey } = await signerOf(context, key);
-        const options = { armor, attached: args.has("attached"), comment: args.one("comment") };
-        const signature = await ifSlowKey(
-          context,
-          publicKey.suite,
-          () => signData(unchanging(input), { ...options, signer: secret }),
-        );
-        await writeOutput(context, destination, signature);
-        const signer = await describeKey(context, publicKey);
-        context.say(`signed ${inputName(path)} as ${signer}, into ${outputName(destination.path)}`);
-      }, { ...progressFor(context, path), jobs }),
-  );
+  await onInput(context, "sign", path, async (input) => {
+    checkDestination(context, destination);
+    const { secret: signer, publicKey } = await signerOf(context, key);
+    const options = { armor, attached: args.has("attached"), comment: args.one("comment"), signer };
+    const compute = () => signData(unchanging(input), options);
+    await writeOutput(context, destination, await ifSlowKey(context, publicKey.suite, compute));
+    const who = await describeKey(context, publicKey);
+    context.say(`signed ${inputName(path)} as ${who}, into ${outputName(destination.path)}`);
+  }, { ...progressFor(context, path), jobs });
 }

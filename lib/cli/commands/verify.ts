@@ -1,13 +1,21 @@
 import { toBase64 } from "../../../formats/base/base64.ts";
 import { equal } from "../../../formats/base/bytes.ts";
 import { type ErrorReason, PqsealError } from "../../../formats/base/error.ts";
+import type { Input } from "../../fs/input.ts";
 import { statOf } from "../../fs/paths.ts";
 import { MAX_JOBS } from "../../fs/threads/parallel.ts";
 import { readSignature, verify as verifySignature } from "../../ops/sign.ts";
 import type { Verified } from "../../schemes/options.ts";
 import type { Args } from "../args/args.ts";
 import type { Context } from "../context.ts";
-import { inputName, isStandard, readSmall, withInput, writeOutput } from "../files/io.ts";
+import {
+  destinationFrom,
+  inputName,
+  isStandard,
+  readSmall,
+  withInput,
+  writeOutput,
+} from "../files/io.ts";
 import { knownSigners } from "../keys/keyring.ts";
 import { findPublicKeys } from "../keys/public_keys.ts";
 import { explain, Failure, prefixErrors, UsageError } from "../ui/failure.ts";
@@ -15,11 +23,7 @@ import { describeKey, namesOfKey, sayComment, signedBy } from "../ui/names.ts";
 import { printJson } from "../ui/print.ts";
 import { progressFor } from "../ui/progress.ts";
 
-const NOT_A_SIGNATURE: readonly (ErrorReason | undefined)[] = [
-  "unknown-format",
-  "wrong-kind",
-  "too-large",
-];
+const NOT_A_SIGNATURE = new Set<ErrorReason>(["unknown-format", "wrong-kind", "too-large"]);
 
 /** A signature, and the path of its data unless that is only inside it. */
 interface Subject {
@@ -44,23 +48,14 @@ export async function verify(args: Args, context: Context): Promise<void> {
   let subject: Subject, result: Verified;
   try {
     const from = args.has("from") ? await findPublicKeys(context, args.all("from")) : undefined;
-    const { signature, data, name } = subject = await findSubject(
-      context,
-      args,
-      output !== undefined,
-    );
+    subject = await findSubject(context, args, output !== undefined);
+    const { signature, data, name } = subject;
     const trust = { from, known: knownSigners(context), onWarning: context.warn };
-    result = await prefixErrors(
-      `cannot verify ${name}`,
-      () =>
-        data === undefined
-          ? verifySignature(signature, trust)
-          : withInput(context, data, ({ reader }) =>
-            verifySignature(signature, { ...trust, data: reader }), {
-            ...progressFor(context, data),
-            jobs,
-          }),
-    );
+    result = await prefixErrors(`cannot verify ${name}`, () => {
+      if (data === undefined) return verifySignature(signature, trust);
+      const check = ({ reader }: Input) => verifySignature(signature, { ...trust, data: reader });
+      return withInput(context, data, check, { ...progressFor(context, data), jobs });
+    });
   } catch (error) {
     const code = error instanceof PqsealError ? error.code : undefined;
     if (json) await printJson(context, { verified: false, code, error: explain(error) });
@@ -69,11 +64,7 @@ export async function verify(args: Args, context: Context): Promise<void> {
 
   const { format, signer, signedAt, comment, message } = result;
   if (message && (output !== undefined || (!json && subject.data === undefined))) {
-    await writeOutput(context, {
-      path: output ?? "-",
-      force: args.has("force"),
-      content: "unknown",
-    }, message);
+    await writeOutput(context, destinationFrom(args, { content: "unknown" }), message);
   } else if (output !== undefined) {
     context.warn("the signature is detached, so there is no message for -o");
   }
@@ -104,7 +95,7 @@ async function findSubject(context: Context, args: Args, extracting: boolean): P
     loaded = await prefixErrors(`cannot use ${inputName(path)}`, () => load(context, path));
   } catch (error) {
     if (!(error instanceof PqsealError) || isStandard(file)) throw error;
-    if (path === file && NOT_A_SIGNATURE.includes(error.reason)) {
+    if (path === file && error.reason && NOT_A_SIGNATURE.has(error.reason)) {
       throw new Failure(
         `${file} is not a signature, and there is no ${file}.sig; name it with --sig`,
       );
@@ -132,7 +123,7 @@ async function findSubject(context: Context, args: Args, extracting: boolean): P
       );
     }
     if (path !== file && !isStandard(path)) await checkPiped(context, message);
-    // Whoever swaps a detached FILE.sig for an attached one must not get FILE passed.
+    // An attacker could replace FILE.sig with an attached signature of some other message.
     if (data !== undefined && !holds(data, message)) {
       const why = `${data} was not verified: it differs from the message inside ${file}`;
       if (!extracting) {
@@ -154,7 +145,7 @@ async function load(context: Context, path?: string): Promise<Loaded> {
   return { signature, message, hasUnsignedContent };
 }
 
-/** Otherwise any attached signature, put in place of a detached one, would pass piped data. */
+/** Piped data must equal the attached message, or any old signature would seem to vouch for it. */
 async function checkPiped(context: Context, message: Uint8Array): Promise<void> {
   if (context.stdin.isTerminal()) return;
   await withInput(context, "-", async ({ reader }) => {

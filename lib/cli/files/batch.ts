@@ -8,6 +8,7 @@ import { findMessage } from "../../ops/detect.ts";
 import type { Args } from "../args/args.ts";
 import { Failure, prefixErrors, UsageError } from "../ui/failure.ts";
 import { progressBar } from "../ui/progress.ts";
+import { lookAt } from "./guard.ts";
 import {
   checkDestination,
   checkInput,
@@ -143,13 +144,13 @@ async function destinationOf(io: Io, batch: Batch, task: FileTask): Promise<Dest
   const mayReplace = batch.inPlace && (args.has("output") || args.has("out-dir"));
   if (task.problem) throw task.problem;
   checkName(task.input);
-  // A file that was found in a folder may be the log of this very run.
+  // Under --recursive, the folder may hold this run's own log, which is no mistake.
   if (!task.folders) checkInput(io, task.input);
   if (!isStandard(task.input) && statOf(task.input)?.isDirectory) {
     throw new Failure("it is a folder; use --recursive, or pack it with tar first");
   }
   if (task.output === undefined) {
-    // If it cannot be opened under any name, as a.gpg cannot, that is the thing to say.
+    // If it is in no format that we read, as with a.gpg, report that instead of its name.
     if (Deno.statSync(task.input).isFile) {
       await withInput(io, task.input, ({ reader }) => findMessage(reader));
     }
@@ -165,7 +166,7 @@ async function destinationOf(io: Io, batch: Batch, task: FileTask): Promise<Dest
   return { ...batch.destination, path: task.output, force: args.has("force"), derived, replaces };
 }
 
-/** `decrypt f.pqs | tar x` writes the file f, and gives tar nothing. */
+/** Catches a common mistake: `decrypt f.pqs | tar x` writes the file f, and tar gets nothing. */
 function hintAtStandardOutput(io: Io, args: Args, [task, ...others]: readonly Task[]): void {
   const chosen = (["output", "out-dir", "recursive", "quiet"] as const).some((name) =>
     args.has(name)
@@ -176,14 +177,9 @@ function hintAtStandardOutput(io: Io, args: Args, [task, ...others]: readonly Ta
   );
 }
 
-/** Whatever keeps a file from being looked at here is reported when it is opened. */
 function regularFile(path: string): { fileId: string; size: number } | undefined {
-  try {
-    const info = isStandard(path) ? undefined : statOf(path);
-    return info?.isFile ? { fileId: fileIdOf(path, info), size: info.size } : undefined;
-  } catch {
-    return undefined;
-  }
+  const info = isStandard(path) ? undefined : lookAt(path);
+  return info?.isFile ? { fileId: fileIdOf(path, info), size: info.size } : undefined;
 }
 
 function makeFolders(folders: readonly string[], secret = false): void {

@@ -79,8 +79,8 @@ export class OutputGuard {
   }
 }
 
-/** Whatever keeps a file from being looked at here is reported when it is opened. */
-function lookAt(path: string): Deno.FileInfo | undefined {
+/** Like `statOf`, but never throws: the same error is reported later, when the file is opened. */
+export function lookAt(path: string): Deno.FileInfo | undefined {
   try {
     return statOf(path);
   } catch {

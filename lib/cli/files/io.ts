@@ -14,8 +14,9 @@ import {
   writeTarget,
 } from "../../fs/output.ts";
 import { readDocument } from "../../ops/detect.ts";
+import type { Args } from "../args/args.ts";
 import type { Host } from "../host.ts";
-import { Failure } from "../ui/failure.ts";
+import { Failure, prefixErrors } from "../ui/failure.ts";
 import type { OutputGuard } from "./guard.ts";
 
 /** Where and how to write. */
@@ -43,7 +44,7 @@ export function outputName(path?: string): string {
   return isStandard(path) ? "standard output" : path;
 }
 
-/** Opens `path` for `use`, and keeps outputs off it. `role` says what it is, as in "a key". */
+/** Opens `path` for `use`, and protects it from outputs. `role` says what it is, as in "a key". */
 export async function withInput<T>(
   io: Io,
   path: string | undefined,
@@ -62,12 +63,31 @@ export async function withInput<T>(
   }
 }
 
+/** Opens the one input of a command. Any error then begins with "cannot VERB NAME". */
+export function onInput<T>(
+  io: Io,
+  verb: string,
+  path: string | undefined,
+  use: (input: Input) => Promise<T>,
+  options?: WorkOptions,
+): Promise<T> {
+  return prefixErrors(`cannot ${verb} ${inputName(path)}`, () => {
+    checkInput(io, path);
+    return withInput(io, path, use, options);
+  });
+}
+
+/** Where -o and --force say to write. The default is standard output. */
+export function destinationFrom(args: Args, settings?: Partial<Destination>): Destination {
+  return { ...settings, path: args.one("output") ?? "-", force: args.has("force") };
+}
+
 /** Refuses a named input that is also where standard output was sent. */
 export function checkInput(io: Io, path?: string): void {
   if (!isStandard(path)) io.guard.refuseEmptied(path);
 }
 
-/** All of a file that is small by nature. It is read once, so it may be a pipe. */
+/** Reads a whole key, signature or the like. It is read only once, so it may be a pipe. */
 export function readSmall(io: Io, path: string | undefined, expected: string): Promise<Uint8Array> {
   return withInput(io, path, ({ reader }) => readDocument(reader, expected), { role: expected });
 }
@@ -120,14 +140,14 @@ function guarded(io: Io, destination: Destination): Target {
 async function takeStandardInput(io: Io, role: string, watch: Watch): Promise<Input> {
   io.guard.claimStandardInput(role);
   if (!io.stdin.isTerminal()) return await io.stdin.open(watch);
-  // All of it first, so that a question never comes in the middle of pasted text.
+  // Read it all now, so that a passphrase prompt cannot interrupt the pasted text.
   const end = Deno.build.os === "windows" ? "Ctrl-Z and Enter" : "Ctrl-D";
   io.say(`Type or paste ${role}, then press ${end} on an empty line.`);
   const { reader } = await io.stdin.open({ signal: watch.signal });
   return { reader: new ByteReader(await collect(reader)), close() {} };
 }
 
-/** Someone else's plaintext must not drive the terminal. */
+/** Escapes control characters, with which a sender could take over the terminal. */
 async function* onlyText(source: Source): AsyncGenerator<Uint8Array> {
   const decoder = new TextDecoder();
   for await (const piece of source) {

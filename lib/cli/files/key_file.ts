@@ -17,7 +17,7 @@ const KEY_NAME = /(^|[._ -])(keys?|identity|identities)([._ -]|$)/i;
 const LOCKED_AGE =
   /^(age-encryption\.org\/v1\n-> scrypt |\s*-----BEGIN AGE ENCRYPTED FILE-----\s+YWdlLWVuY3J5cHRpb24ub3JnL3YxCi0\+IHNjcnlwd)/;
 
-/** Words for the regular file at `path`, such as "a secret key", if it is or may well be one. */
+/** If the file is or may be a secret key, a description of it for the error message. */
 export function asSecretKey(path: string, size: number): string | undefined {
   if (size === 0 || size > MAX_DOCUMENT) return undefined;
   let bytes: Uint8Array;
@@ -26,7 +26,7 @@ export function asSecretKey(path: string, size: number): string | undefined {
     bytes = Deno.readFileSync(path);
   } catch (error) {
     if (!(error instanceof Deno.errors.PermissionDenied)) throw error;
-    // Renaming over a file takes no right to it, and keys are the files most often kept from us.
+    // A rename can replace a file that we cannot read, and such a file is often a key.
     return size <= LARGEST_KEY ? "unreadable, so it may be a secret key" : undefined;
   }
   const text = decodeText(bytes);

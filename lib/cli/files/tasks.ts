@@ -4,13 +4,14 @@ import { baseName, fileIdOf, join, notUtf8, statOf } from "../../fs/paths.ts";
 import { FORMATS } from "../../schemes/table.ts";
 import type { Args } from "../args/args.ts";
 import { UsageError } from "../ui/failure.ts";
+import { lookAt } from "./guard.ts";
 import { type Io, isStandard } from "./io.ts";
 
 export interface Task {
   readonly input: string;
   /** Absent if no name follows from the input's. */
   readonly output?: string;
-  /** The mirrored folders that lead to the output, outermost first. None may be a link. */
+  /** The folders to make under --out-dir for this output, outermost first. None may be a link. */
   readonly folders?: readonly string[];
   /** Why the input cannot be used, if that showed while listing it. */
   readonly problem?: unknown;
@@ -18,7 +19,7 @@ export interface Task {
 
 export interface TaskList {
   readonly tasks: readonly Task[];
-  /** Mirrored folders with no task in them. */
+  /** The empty folders of the input, to make under --out-dir too. */
   readonly emptyFolders: readonly (readonly string[])[];
   readonly skipped: number;
 }
@@ -43,7 +44,7 @@ export function skipUnlessEncrypted(name: string): string | undefined {
   return withoutExtension(name) ? undefined : "its name is not that of an encrypted file";
 }
 
-/** Comes before any key is read, so that the data is not taken for one. */
+/** Reserves standard input for the data, so that `-r -` cannot read the data as a key. */
 export function claimInput(io: Io, { operands }: Args): void {
   if (operands.length === 0 || operands.some(isStandard)) io.guard.claimStandardInput("the input");
 }
@@ -109,7 +110,7 @@ export function listTasks(io: Io, args: Args, naming: Naming): TaskList {
   using _ = args.has("recursive") ? io.suspendSignalHandlers() : undefined;
   for (const input of inputs) {
     if (args.has("recursive") && folderIdentity(input)) {
-      // Several trees in one place would run into each other, so each keeps its own name.
+      // Each of several input folders gets its own subfolder, so that their files cannot collide.
       const top = outDir !== undefined && inputs.length > 1
         ? [join(outDir, baseName(Deno.realPathSync(input)))]
         : [];
@@ -122,12 +123,7 @@ export function listTasks(io: Io, args: Args, naming: Naming): TaskList {
   return { tasks, emptyFolders, skipped };
 }
 
-/** What cannot be looked at fails later, as one task, and so does not stop the others. */
 function folderIdentity(path: string): string | undefined {
-  try {
-    const info = statOf(path);
-    return info?.isDirectory ? fileIdOf(path, info) : undefined;
-  } catch {
-    return undefined;
-  }
+  const info = lookAt(path);
+  return info?.isDirectory ? fileIdOf(path, info) : undefined;
 }

@@ -13,6 +13,9 @@ export interface KeyringCache {
   readonly fromKeyFiles: AnyPublicKey[];
 }
 
+export type KeyPair = { readonly secret: AnySecretKey; readonly publicKey: AnyPublicKey };
+
+/** One of the user's secret keys, whether it is in the keyring or in a file. */
 export interface OwnKey extends LockedKey {
   /** For messages: "the key Alice (12BC971FC5B0E4E1)" or a path. */
   readonly label: string;
@@ -21,12 +24,12 @@ export interface OwnKey extends LockedKey {
   /** The secret key file, as it is stored. */
   readonly file: Uint8Array;
   readonly locked: boolean;
-  /** The public halves, with their certificates, as far as they are known without a passphrase. */
+  /** Its public keys, with their certificates. A locked key file shows none. */
   readonly publicKeys: readonly AnyPublicKey[];
   /** The passphrase that unlocked it. */
   passphrase?: string;
-  /** Its only key, unlocked, and that key's public half with its certificates. */
-  open(): Promise<{ secret: AnySecretKey; publicKey: AnyPublicKey }>;
+  /** Unlocks it. Fails if the file holds several keys. */
+  open(): Promise<KeyPair>;
 }
 
 export function remember<T>(known: Map<string, T>, name: string, make: () => T): T {

@@ -12,7 +12,7 @@ import type { FormatRow } from "../../schemes/table.ts";
 import { type Args, parseSize } from "../args/args.ts";
 import type { Context } from "../context.ts";
 import { warnOfMisleadingName } from "../files/output_name.ts";
-import { prefixErrors, UsageError } from "../ui/failure.ts";
+import { asUsage, prefixErrors, UsageError } from "../ui/failure.ts";
 import { describeKey } from "../ui/names.ts";
 import type { OwnKey } from "./cache.ts";
 import { checkReadable, signerOf } from "./own_key.ts";
@@ -37,19 +37,21 @@ export async function resolveEncryption(
 ): Promise<Encryption> {
   args.exclude("passphrase", "recipient", "recipients-file");
   await refuseStrayKeys(args);
-  const chunkSize = args.one("chunk-size");
+  const size = args.one("chunk-size");
   const settings = {
     format: args.one("format") as Format | undefined,
     armor: args.has("armor"),
     anonymous: args.has("anonymous"),
     comment: args.one("comment"),
     cipher: args.one("cipher") as Cipher | undefined,
-    chunkSize: chunkSize === undefined ? undefined : parseChunkSize(chunkSize),
+    chunkSize: size === undefined
+      ? undefined
+      : asUsage(() => checkChunkSize(parseSize(size, "--chunk-size"))),
     onWarning: warnOnce(context),
   };
   const to = args.has("passphrase") ? undefined : await recipients(context, args);
   const row = await prefixErrors("cannot encrypt", () => {
-    // Any passphrase will do to check the rest.
+    // The real passphrase is asked for later; a placeholder lets the other options be checked now.
     const row = checkOptions({ ...settings, to, passphrase: to ? undefined : "-" });
     if (signing) checkFeature(row, "signer");
     return row;
@@ -76,7 +78,7 @@ export async function unlockEncryption(
   return { options: { ...options, passphrase, signer: signer?.secret }, summary };
 }
 
-export function namesReaders(args: Args): boolean {
+export function namesRecipients(args: Args): boolean {
   return args.has("recipient") || args.has("recipients-file") || args.has("passphrase");
 }
 
@@ -90,7 +92,7 @@ function warnOnce(context: Context): (message: string) => void {
 }
 
 async function recipients(context: Context, args: Args): Promise<AnyPublicKey[]> {
-  if (!namesReaders(args)) {
+  if (!namesRecipients(args)) {
     const key = await prefixErrors(
       "no recipient was given (-r, -R or -p)",
       () => findOwnKey(context),
@@ -106,7 +108,7 @@ async function recipients(context: Context, args: Args): Promise<AnyPublicKey[]>
   return keys;
 }
 
-/** The shell makes `-r team/*.pub` one recipient, and the other keys files to encrypt. */
+/** Catches `-r team/*.pub`: only the first match is a recipient, and the rest would be inputs. */
 async function refuseStrayKeys(args: Args): Promise<void> {
   for (const [name, flag] of [["recipient", "-r"], ["recipients-file", "-R"]] as const) {
     for (const path of args.following(name)) {
@@ -128,14 +130,5 @@ async function holdsPublicKey(path: string): Promise<boolean> {
     return keys.length > 0 && lines.length === 0;
   } catch {
     return false;
-  }
-}
-
-function parseChunkSize(text: string): number {
-  const size = parseSize(text, "--chunk-size");
-  try {
-    return checkChunkSize(size);
-  } catch (error) {
-    throw new UsageError((error as Error).message);
   }
 }

@@ -12,9 +12,9 @@ import { UsageError } from "../ui/failure.ts";
 import { keyringEntries } from "./keyring.ts";
 
 const PUBLIC_TEXT = /^\s*(age1\S{20}|ssh-\S+ )/i;
-/** Such a word is a recipient even if a file has that name, since anyone may have put it there. */
+/** These are recipients even if a file has the same name, since an attacker could plant one. */
 const NEVER_A_FILE = /^\s*(age1[a-z0-9]{20}[a-z0-9\s,]*$|ssh-\S+ AAAA)/i;
-/** Nobody can make a key whose fingerprint starts with this many given digits. */
+/** With this many digits, making another key whose fingerprint matches is impractical. */
 const UNFORGEABLE_DIGITS = 16;
 const SECRET_TEXT = /AGE-(SECRET-KEY|PLUGIN)-|-----BEGIN /i;
 const WORDS = /^(?:[\s\d.)]*[a-z]{3,8}\b){24}/i;
@@ -50,7 +50,7 @@ export async function entryUnlessFile(
     throw error;
   });
   if (!keys) return entry;
-  // A public key file may hold certificates that the keyring lacks, and gets the keyring's too.
+  // Both are the same key. Prefer a public key file, since it may have newer certificates.
   if (keys.length === 1 && keys[0].fingerprint === entry.fingerprint) {
     return own ? entry : undefined;
   }
@@ -61,17 +61,15 @@ export async function entryUnlessFile(
   );
 }
 
-/** A file of that name is read only if it proves to hold the very key that the digits name. */
+/** A file named like a fingerprint is used only if its key has that fingerprint. */
 async function entryByFingerprint(
   context: Context,
   name: string,
   own: boolean,
   keysIn: (path: string) => Promise<readonly AnyPublicKey[]>,
 ): Promise<Entry | undefined> {
-  const entry = findEntry(
-    (await keyringEntries(context)).filter((entry) => entry.own || !own),
-    name,
-  );
+  const entries = await keyringEntries(context);
+  const entry = findEntry(entries.filter((entry) => entry.own || !own), name);
   if (entry) return entry;
   const digits = digitsOf(name)!, exists = isFile(name);
   const keys = exists && digits.length >= UNFORGEABLE_DIGITS
@@ -101,13 +99,13 @@ export function refuseKeyText(name: string): void {
   }
 }
 
-/** A folder counts only by a path, so that one with a person's name does not hide their key. */
+/** A folder counts only if written with a slash, so that a folder `bob` does not hide Bob's key. */
 function isFile(path: string): boolean {
   try {
     const info = statOf(path);
     return info !== undefined && (!info.isDirectory || /[\\/]/.test(path));
   } catch (error) {
-    // Too long for a name, as an age recipient is, or forbidden, which opening it will say.
+    // Treat a forbidden path as a file, so that opening it reports the real error.
     return error instanceof Deno.errors.NotCapable || error instanceof Deno.errors.PermissionDenied;
   }
 }

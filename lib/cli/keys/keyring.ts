@@ -27,7 +27,7 @@ export function storeOf(context: Context): Store {
   return new Store(keyringOf(context).path);
 }
 
-/** Whether the keyring has this secret key, in a file that is sound as far as can be seen. */
+/** Whether the keyring has this secret key, in a file that parses. It asks for no passphrase. */
 export async function holdsSecret(context: Context, fingerprint: string): Promise<boolean> {
   try {
     const passphrase = (): Promise<string> => Promise.reject(wrongPassphrase("key"));

@@ -32,7 +32,7 @@ export function spareRevocation(key: MasterKey, { validation }: PublicKey): Prom
   return key.revoke({ name: validation?.name, email: validation?.email, reason: "unspecified" });
 }
 
-/** Stores the key, with a revocation certificate put by. */
+/** Stores the key, with a revocation certificate in case the key is lost later. */
 export async function addToKeyring(
   context: Context,
   key: MasterKey,

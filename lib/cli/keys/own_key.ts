@@ -1,4 +1,4 @@
-// One of the user's secret keys, in the keyring or in a file, behind one face.
+// Loads one of the user's secret keys, from the keyring or from a file.
 
 import { PqsealError } from "../../../formats/base/error.ts";
 import { statOf } from "../../fs/paths.ts";
@@ -19,7 +19,7 @@ import type { Context } from "../context.ts";
 import { inputName, isStandard, readSmall } from "../files/io.ts";
 import { explain, Failure, prefixErrors } from "../ui/failure.ts";
 import { describeEntry } from "../ui/names.ts";
-import type { OwnKey } from "./cache.ts";
+import type { KeyPair, OwnKey } from "./cache.ts";
 import { keyringOf, storeOf, withKeyringCertificates } from "./keyring.ts";
 
 export async function ownKeyInKeyring(context: Context, entry: Entry): Promise<OwnKey> {
@@ -74,7 +74,7 @@ export async function ownKeyInFile(context: Context, path: string): Promise<OwnK
   return key;
 }
 
-/** The public half of the key in the file at `path`, with every certificate that can be found. */
+/** The public key of the secret key file at `path`, with every certificate that can be found. */
 export async function certified(
   context: Context,
   { publicKey }: AnySecretKey,
@@ -84,10 +84,8 @@ export async function certified(
   const inside = file && publicKey instanceof PublicKey
     ? await withCertificatesIn(context, file, publicKey, path)
     : publicKey;
-  return await withKeyringCertificates(
-    context,
-    (await keysBeside(context, path)).reduce(mergeKeys, inside),
-  );
+  const beside = await keysBeside(context, path);
+  return await withKeyringCertificates(context, beside.reduce(mergeKeys, inside));
 }
 
 async function withCertificatesIn(
@@ -105,10 +103,7 @@ async function withCertificatesIn(
 }
 
 /** Unlocks a key that has neither expired nor been revoked. */
-export async function signerOf(
-  context: Context,
-  key: OwnKey,
-): Promise<{ secret: AnySecretKey; publicKey: AnyPublicKey }> {
+export async function signerOf(context: Context, key: OwnKey): Promise<KeyPair> {
   const check = (publicKey: AnyPublicKey) =>
     prefixErrors("cannot sign", () => checkUsable(publicKey));
   for (const publicKey of key.publicKeys) await check(publicKey);
@@ -121,7 +116,7 @@ export async function signerOf(
 
 /** Fails, without asking for a passphrase, if the key's file is missing or cannot be read. */
 export async function checkReadable(key: OwnKey): Promise<void> {
-  // Unlocking such a file says what is wrong with it.
+  // If the file is unreadable, `unlock` fails too, with a better message.
   await storedSecrets(key.file).catch(() => key.unlock());
 }
 
@@ -155,7 +150,7 @@ function unlocker(
   };
 }
 
-/** What `key generate -o FILE` left in FILE.pub. Only certificates for the same key are taken. */
+/** The public keys in FILE.pub, where `key generate -o FILE` puts the key's certificate. */
 export async function keysBeside(context: Context, path: string): Promise<AnyPublicKey[]> {
   const beside = `${path}.pub`;
   try {

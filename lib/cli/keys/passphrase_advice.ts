@@ -22,7 +22,7 @@ export function isWeak(passphrase: string): boolean {
   return length < LEAST_LENGTH || new Set(passphrase).size < LEAST_DISTINCT;
 }
 
-/** What cannot be seen in a passphrase that failed, and may have come in by copying. */
+/** Describes invisible white space in a wrong passphrase, which pasting often adds. */
 export function invisibleFault(passphrase: string): string | undefined {
   if (/[\u00a0\u2007\u202f]/.test(passphrase)) return "has a no-break space in it";
   if (/\s$/.test(passphrase)) return "has a trailing space";

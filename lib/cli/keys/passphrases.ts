@@ -21,7 +21,7 @@ export class Passphrases {
   readonly #file?: string;
   readonly #newFile?: string;
   readonly #read = new Map<string, Promise<string>>();
-  /** Those that unlocked a key, and the one that protects the encrypted files. */
+  /** The passphrases that unlocked keys, and the output's, so that reuse can be noticed. */
   readonly #ofKeys = new Set<string>();
   #ofOutput?: string;
   /** The last one that was typed for an encrypted file, which the next file may have too. */

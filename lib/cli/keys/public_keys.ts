@@ -21,11 +21,8 @@ export async function findPublicKeys(
       continue;
     }
     const entry = await entryUnlessFile(context, who, false, (path) => publicKeysIn(context, path));
-    keys.push(
-      ...entry
-        ? [await keyringOf(context).publicKey(entry.fingerprint)]
-        : await publicKeysIn(context, who),
-    );
+    if (entry) keys.push(await keyringOf(context).publicKey(entry.fingerprint));
+    else keys.push(...await publicKeysIn(context, who));
   }
   return keys;
 }

@@ -1,4 +1,4 @@
-// Reads a -R list. No line is passed over in silence, since each may have been meant as a reader.
+// Reads a -R list. Every skipped line draws a warning, since it may have meant a recipient.
 
 import type { Line } from "../../../formats/armor/key_list.ts";
 import { PqsealError } from "../../../formats/base/error.ts";
@@ -13,8 +13,8 @@ import { describeKey } from "../ui/names.ts";
 import { keyringEntries, keyringOf, withKeyringCertificates } from "./keyring.ts";
 
 const MAX_WARNINGS = 5;
-/** An address or the name of a key file, which can only have been meant as a reader. */
-const MEANT_AS_READER = /^([^\s@]+@[^\s@]+|\S+\.(pub|pem|key))$/;
+/** An address or the name of a key file, which can only have been meant as a recipient. */
+const MEANT_AS_RECIPIENT = /^([^\s@]+@[^\s@]+|\S+\.(pub|pem|key))$/;
 /** Only such a line is repeated in a message. Any other might be a secret. */
 const SAFE_TO_SHOW = /^([^\s@]{1,64}@[\w.-]{1,64}|\p{Lu}\p{Ll}{1,20}( \p{Lu}\p{Ll}{1,20})?)$/u;
 
@@ -28,17 +28,17 @@ export function recipientsInList(context: Context, path: string): Promise<AnyPub
     const entries = lines.length > 0 ? await keyringEntries(context) : [];
     const named: [Line, AnyPublicKey][] = [], missing: Line[] = [], prose: Line[] = [];
     for (const line of lines) {
-      const who = readerOn(line);
+      const who = recipientOn(line);
       if (keys.some((key) => describes(who, key))) continue;
       const entry = findEntry(entries, who);
       if (entry) named.push([line, await keyringOf(context).publicKey(entry.fingerprint)]);
-      else (digitsOf(who) || MEANT_AS_READER.test(who) ? missing : prose).push(line);
+      else (digitsOf(who) || MEANT_AS_RECIPIENT.test(who) ? missing : prose).push(line);
     }
 
-    // Under a mail that brings a key, an address or a phone number is only the sender's.
+    // In a saved email with a key in it, an address or phone number is the sender's signature.
     const isMail = keys.length > 0 && prose.length > 0;
     const unusable = missing.find((line) =>
-      !isMail || (digitsOf(readerOn(line)) ?? "").length >= 16
+      !isMail || (digitsOf(recipientOn(line)) ?? "").length >= 16
     );
     if (unusable) {
       throw new PqsealError(
@@ -79,8 +79,8 @@ async function checkSecretsAreListed(
   );
 }
 
-/** What is left of `Ann <ann@example.org> # the lead` to look up: the address. */
-function readerOn({ text }: Line): string {
+/** The name to look up. For `Ann <ann@example.org> # the lead` it is the address. */
+function recipientOn({ text }: Line): string {
   const bare = text.replace(/\s#.*/s, "").trim();
   return /^[^<>:]*<([^<>\s]+)>$/.exec(bare)?.[1] ?? bare;
 }
@@ -94,6 +94,6 @@ function describes(who: string, { fingerprint, validation }: AnyPublicKey): bool
 }
 
 function shown(line: Line): string {
-  const who = readerOn(line);
+  const who = recipientOn(line);
   return `line ${line.number}${SAFE_TO_SHOW.test(who) ? ` (${quote(who)})` : ""}`;
 }

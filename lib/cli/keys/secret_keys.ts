@@ -28,11 +28,8 @@ export async function decryptionKeys(
   if (names.length === 0) {
     const chosen = (await defaultEntry(context))?.fingerprint;
     for (const entry of (await keyringEntries(context)).filter(({ own }) => own)) {
-      keys.splice(
-        entry.fingerprint === chosen ? 0 : keys.length,
-        0,
-        await inKeyring(context, entry),
-      );
+      const key = await inKeyring(context, entry);
+      keys.splice(entry.fingerprint === chosen ? 0 : keys.length, 0, key);
     }
   }
   return keys.toSorted((a, b) => Number(a.locked) - Number(b.locked));
@@ -49,11 +46,9 @@ async function defaultKey(context: Context): Promise<Entry> {
 }
 
 function inKeyring(context: Context, entry: Entry): Promise<OwnKey> {
-  return remember(
-    context.keyring.ownKeys,
-    `\0${entry.fingerprint}`,
-    () => ownKeyInKeyring(context, entry),
-  );
+  // No path has a NUL in it, so this cannot collide with a key file.
+  const id = `\0${entry.fingerprint}`;
+  return remember(context.keyring.ownKeys, id, () => ownKeyInKeyring(context, entry));
 }
 
 function inFile(context: Context, path: string): Promise<OwnKey> {

@@ -34,6 +34,15 @@ export async function prefixErrors<T>(what: string, action: () => T | Promise<T>
   }
 }
 
+/** Runs one of the library's checks on a flag's value, so that a refusal has status 2. */
+export function asUsage<T>(check: () => T): T {
+  try {
+    return check();
+  } catch (error) {
+    throw error instanceof Error ? new UsageError(error.message, { cause: error }) : error;
+  }
+}
+
 /**
  * An error's cause and, where we know one, the way out. Never a stack trace. A path that `prefix`
  * ends with is not repeated.

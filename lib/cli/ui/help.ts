@@ -59,6 +59,6 @@ function columns(rows: readonly (readonly [string, string])[]): string[] {
   const indent = Math.max(...rows.map(([left]) => left.length)) + 4;
   const line = new RegExp(`\\S.{0,${WIDTH - indent - 1}}(?=\\s|$)`, "g");
   return rows.flatMap(([left, right]) =>
-    right.match(line)!.map((part, i) => (i === 0 ? `  ${left}` : "").padEnd(indent) + part)
+    right.match(line)!.map((text, i) => (i === 0 ? `  ${left}` : "").padEnd(indent) + text)
   );
 }

@@ -14,7 +14,7 @@ import { print, printJson } from "./print.ts";
 
 const MAX_SHOWN = 80;
 
-/** Whether the certificate gives a name or address that another key had first. */
+/** Whether the certificate's name or address already belongs to another key in the keyring. */
 function claimsAnothersName({ name, email, answersTo }: Entry): boolean {
   return [name, email].some((claim) => claim && !answersTo.includes(claim));
 }
@@ -68,7 +68,7 @@ export async function warnOfSharedSubkey(context: Context, key: AnyPublicKey): P
   );
 }
 
-/** A subkey that was listed alone has no way to tell its true primary key from a forged one. */
+/** Anyone can put a recipient's subkey in a forged key and revoke that, so the user is told. */
 async function warnOfEndedSubkey(context: Context, key: AnyPublicKey, store: Store): Promise<void> {
   if (statusOf(key) === "valid") return;
   const subkey = (await subkeysOf(key)).find(({ signs }) => !signs);
@@ -163,7 +163,7 @@ export async function listEntries(
 }
 
 function namesOf(entry: Entry): string {
-  // The cut keeps a long name from pushing the fingerprint out of sight.
+  // Truncating keeps a long name from pushing the fingerprint out of sight.
   const short = (text = ""): string => {
     const tight = text.replace(/ +/g, " ").trim();
     return tight.length > MAX_SHOWN ? `${tight.slice(0, MAX_SHOWN)}...` : tight;

@@ -43,7 +43,7 @@ export function openTerminal(
     show("\n");
   }
 
-  /** A question in a redirected standard error would look like a hang. */
+  /** Writes to the terminal: a question in a redirected standard error would look like a hang. */
   function show(text: string): void {
     if (Deno.stderr.isTerminal()) return writeError(text);
     try {

@@ -2,17 +2,14 @@
 
 import { hasCode } from "../../../../formats/base/error.ts";
 import { encodeSignature } from "../../../../formats/qcrypto/files.ts";
-import { type Input, unchanging } from "../../../fs/input.ts";
-import type { Output } from "../../../fs/output.ts";
+import { unchanging } from "../../../fs/input.ts";
 import { decryptTo, encryptTo } from "../../../fs/transfer.ts";
 import { readSignature, sign as signData, verify as verifyData } from "../../../ops/sign.ts";
 import type { Context } from "../../context.ts";
 import {
   checkDestination,
-  checkInput,
   type Destination,
-  inputName,
-  withInput,
+  onInput,
   withOutput,
   writeOutput,
 } from "../../files/io.ts";
@@ -26,26 +23,20 @@ export async function encrypt(options: Options, context: Context): Promise<void>
   const key = await readPublicKey(context, "kem", options);
   await tell(context, options, [`Encrypting for key: ${key.fingerprint.toLowerCase()}`]);
   const to = destinationOf(options, { content: "binary" });
-  await transfer(
-    context,
-    "encrypt",
-    options,
-    to,
-    (input, output) => encryptTo(input, output, { to: [key] }),
-  );
+  const path = options.required("in");
+  await onInput(context, "encrypt", path, (input) => {
+    return withOutput(context, to, (output) => encryptTo(input, output, { to: [key] }));
+  }, progressFor(context, path));
   await tell(context, options, [`Encrypted → ${shown(to.path)}`]);
 }
 
 export async function decrypt(options: Options, context: Context): Promise<void> {
   const keys = [await readSecretKey(context, "kem", options)];
   const to = destinationOf(options, { content: "unknown", secret: true });
-  await transfer(
-    context,
-    "decrypt",
-    options,
-    to,
-    (input, output) => decryptTo(input, output, { keys }),
-  );
+  const path = options.required("in");
+  await onInput(context, "decrypt", path, (input) => {
+    return withOutput(context, to, (output) => decryptTo(input, output, { keys }));
+  }, progressFor(context, path));
   await tell(context, options, [`Decrypted → ${shown(to.path)}`]);
 }
 
@@ -56,13 +47,9 @@ export async function sign(options: Options, context: Context): Promise<void> {
   const to = destinationOf(options, { content: armor ? undefined : "binary" });
   await onInput(context, "sign", path, async (input) => {
     checkDestination(context, to);
-    const signature = await ifSlowKey(
-      context,
-      signer.publicKey.suite,
-      () => signData(unchanging(input), { signer, armor }),
-    );
-    await writeOutput(context, to, signature);
-  });
+    const compute = () => signData(unchanging(input), { signer, armor });
+    await writeOutput(context, to, await ifSlowKey(context, signer.publicKey.suite, compute));
+  }, progressFor(context, path));
   await tell(context, options, [
     "Signed:",
     `  Algorithm:  ${signer.publicKey.suite}`,
@@ -93,7 +80,7 @@ export async function verify(options: Options, context: Context): Promise<number
       if (hasCode(error, "bad-signature")) return false;
       throw error;
     }
-  });
+  }, progressFor(context, path));
   await tell(context, options, [
     `Public key fingerprint: ${key.fingerprint.toLowerCase()}`,
     valid ? "OK: signature valid" : "FAIL: signature invalid",
@@ -103,32 +90,4 @@ export async function verify(options: Options, context: Context): Promise<number
 
 function destinationOf(options: Options, kind: Omit<Destination, "path">): Destination {
   return { ...kind, path: options.required("out"), force: true, namedWith: "--out" };
-}
-
-function transfer(
-  context: Context,
-  verb: string,
-  options: Options,
-  to: Destination,
-  move: (input: Input, output: Output) => Promise<unknown>,
-): Promise<unknown> {
-  const path = options.required("in");
-  return onInput(
-    context,
-    verb,
-    path,
-    (input) => withOutput(context, to, (output) => move(input, output)),
-  );
-}
-
-function onInput<T>(
-  context: Context,
-  verb: string,
-  path: string,
-  use: (input: Input) => Promise<T>,
-): Promise<T> {
-  return prefixErrors(`cannot ${verb} ${inputName(path)}`, () => {
-    checkInput(context, path);
-    return withInput(context, path, use, progressFor(context, path));
-  });
 }

@@ -23,7 +23,7 @@ const SARE_FLAGS = {
   },
 } as const;
 
-/** One of SARE's flags, or one of ours that answers a question which SARE asks or leaves unasked. */
+/** One of SARE's flags, or one of ours that SARE lacks, such as --passphrase-file. */
 export type SareFlag = keyof typeof SARE_FLAGS | FlagName;
 export type SareArgs = Args<SareFlag>;
 

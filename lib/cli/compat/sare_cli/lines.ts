@@ -24,21 +24,15 @@ const WRITE = ["force", ...UNLOCK] as const;
 
 function translated(
   line: Omit<Line, "run">,
-  translate: (
-    args: SareArgs,
-    operands: readonly string[],
-    context: Context,
-  ) => Translation | Promise<Translation>,
+  translate: (args: SareArgs, context: Context) => Translation | Promise<Translation>,
 ): Line {
   return {
     ...line,
     async run(args, context) {
-      const [command, flags, operand] = await translate(args, args.operands, context);
+      const [command, flags, operand] = await translate(args, context);
       const words = [...command.split(" "), ...flags, ...passedOn(args, line.flags)];
-      return await context.runCommand(
-        operand === undefined ? words : [...words, "--", operand],
-        context,
-      );
+      if (operand !== undefined) words.push("--", operand);
+      return await context.runCommand(words, context);
     },
   };
 }
@@ -79,7 +73,8 @@ export const LINES: readonly Line[] = [
   { name: "masterkey list", flags: [], run: direct(listKeys) },
   translated(
     { name: "masterkey remove", operands: "[ID]", flags: ["keep-key-files", "yes"] },
-    async (args, [id], context) => {
+    async (args, context) => {
+      const [id] = args.operands;
       if (args.one("keep-key-files") === "true") {
         throw new UsageError(
           "a removed key's files are not kept; `pqseal key export` saves a copy",
@@ -91,19 +86,17 @@ export const LINES: readonly Line[] = [
   ),
   translated(
     { name: "masterkey export", operands: "[ID]", flags: ["output", ...WRITE] },
-    async (
-      args,
-      [id],
-      context,
-    ) => ["key export", ["--mnemonic"], await findFingerprint(context, args, id)],
+    async (args, context) => {
+      return ["key export", ["--mnemonic"], await findFingerprint(context, args, args.operands[0])];
+    },
   ),
   translated(
     { name: "recipient add", operands: "FILE", flags: ["comment"] },
-    (_, [file]) => ["recipient add", [], file],
+    ({ operands: [file] }) => ["recipient add", [], file],
   ),
   translated(
     { name: "recipient remove", operands: "ID", flags: [] },
-    (_, [id]) => ["recipient remove", [], id],
+    ({ operands: [id] }) => ["recipient remove", [], id],
   ),
   translated({ name: "recipient list", flags: ["json"] }, () => ["recipient list", []]),
   translated(
@@ -112,7 +105,8 @@ export const LINES: readonly Line[] = [
       operands: "IN OUT",
       flags: ["recipient", "masterkey-id", "sign", ...WRITE],
     },
-    async (args, [input, output], context) => {
+    async (args, context) => {
+      const [input, output] = args.operands;
       const flags = ["--format=sare", "-r", args.required("recipient"), "-o", output];
       if (args.has("sign")) flags.push("--sign", await identity(context, args));
       else if (args.has("masterkey-id")) {
@@ -129,7 +123,8 @@ export const LINES: readonly Line[] = [
       operands: "IN OUT",
       flags: ["kdf-algorithm", "kdf-scaling-factor", "force", "passphrase-file"],
     },
-    (args, [input, output], context) => {
+    (args, context) => {
+      const [input, output] = args.operands;
       if (args.has("kdf-algorithm") || args.has("kdf-scaling-factor")) {
         context.warn(
           "the --kdf options have no effect; the key comes from scrypt at its usual cost",
@@ -140,22 +135,22 @@ export const LINES: readonly Line[] = [
   ),
   translated(
     { name: "decrypt", operands: "IN OUT", flags: ["masterkey-id", "from", ...WRITE] },
-    async (args, [input, output], context) => {
+    async (args, context) => {
+      const [input, output] = args.operands;
       const key = args.has("masterkey-id") ? [await identity(context, args)] : [];
       return ["decrypt", [...key, "-o", output], input];
     },
   ),
   translated(
     { name: "signature generate", operands: "IN SIG", flags: ["masterkey-id", ...WRITE] },
-    async (
-      args,
-      [input, signature],
-      context,
-    ) => ["sign", [await identity(context, args), "-o", signature], input],
+    async (args, context) => {
+      const [input, signature] = args.operands;
+      return ["sign", [await identity(context, args), "-o", signature], input];
+    },
   ),
   translated(
     { name: "signature verify", operands: "SIG IN", flags: ["from", "json"] },
-    (_, [signature, input]) => ["verify", ["--sig", signature], input],
+    ({ operands: [signature, input] }) => ["verify", ["--sig", signature], input],
   ),
   {
     name: "revocation new",

@@ -1,4 +1,4 @@
-// As in SARE, each key has one revocation certificate put by, which revokes nothing by being there.
+// As in SARE, each key has one stored revocation certificate, which has no effect until imported.
 
 import { statOf } from "../../../fs/paths.ts";
 import type { Context } from "../../context.ts";
