@@ -3,24 +3,23 @@
 import { baseName, fileIdOf, join, notUtf8, statOf } from "../../fs/paths.ts";
 import { FORMATS } from "../../schemes/table.ts";
 import type { Args } from "../args/args.ts";
-import { defaultSignals } from "../signals.ts";
 import { UsageError } from "../ui/failure.ts";
-import { warn } from "../ui/messages.ts";
-import { claimStandardInput, isStandard } from "./io.ts";
+import { lookAt } from "./guard.ts";
+import { type Io, isStandard } from "./io.ts";
 
 export interface Task {
   readonly input: string;
   /** Absent if no name follows from the input's. */
   readonly output?: string;
-  /** The mirrored folders that lead to the output, outermost first. None may be a link. */
+  /** The folders to make under --out-dir for this output, outermost first. None may be a link. */
   readonly folders?: readonly string[];
   /** Why the input cannot be used, if that showed while listing it. */
   readonly problem?: unknown;
 }
 
-export interface Work {
+export interface TaskList {
   readonly tasks: readonly Task[];
-  /** Mirrored folders with no task in them. */
+  /** The empty folders of the input, to make under --out-dir too. */
   readonly emptyFolders: readonly (readonly string[])[];
   readonly skipped: number;
 }
@@ -45,12 +44,12 @@ export function skipUnlessEncrypted(name: string): string | undefined {
   return withoutExtension(name) ? undefined : "its name is not that of an encrypted file";
 }
 
-/** Comes before any key is read, so that the data is not taken for one. */
-export function claimInput({ operands }: Args): void {
-  if (operands.length === 0 || operands.some(isStandard)) claimStandardInput("the input");
+/** Reserves standard input for the data, so that `-r -` cannot read the data as a key. */
+export function claimInput(io: Io, { operands }: Args): void {
+  if (operands.length === 0 || operands.some(isStandard)) io.guard.claimStandardInput("the input");
 }
 
-export function planWork(args: Args, naming: Naming): Work {
+export function listTasks(io: Io, args: Args, naming: Naming): TaskList {
   args.exclude("output", "out-dir", "recursive");
   args.exclude("stdout", "output", "out-dir", "recursive");
   const inputs = args.operands.length > 0 ? [...new Set(args.operands)] : ["-"];
@@ -64,7 +63,7 @@ export function planWork(args: Args, naming: Naming): Work {
     if (inputs.length > 1 || outDir !== undefined || args.has("recursive")) {
       throw new UsageError("standard input has no name, so it must be the only input, with -o");
     }
-    claimInput(args);
+    claimInput(io, args);
     return { tasks: [{ input: "-", output: output ?? "-" }], emptyFolders: [], skipped: 0 };
   }
 
@@ -102,16 +101,16 @@ export function planWork(args: Args, naming: Naming): Work {
         : isFile
         ? naming.skip(name)
         : "it is not a regular file";
-      if (why) warn(`skipped ${input}: ${why}`), skipped++;
+      if (why) io.warn(`skipped ${input}: ${why}`), skipped++;
       else tasks.push({ input, output: naming.rename(join(mirror ?? folder, name)), folders });
     }
   }
 
   // Listing a large tree takes long, and never lets a signal handler run.
-  using _ = args.has("recursive") ? defaultSignals() : undefined;
+  using _ = args.has("recursive") ? io.suspendSignalHandlers() : undefined;
   for (const input of inputs) {
     if (args.has("recursive") && folderIdentity(input)) {
-      // Several trees in one place would run into each other, so each keeps its own name.
+      // Each of several input folders gets its own subfolder, so that their files cannot collide.
       const top = outDir !== undefined && inputs.length > 1
         ? [join(outDir, baseName(Deno.realPathSync(input)))]
         : [];
@@ -124,12 +123,7 @@ export function planWork(args: Args, naming: Naming): Work {
   return { tasks, emptyFolders, skipped };
 }
 
-/** What cannot be looked at fails later, as one task, and so does not stop the others. */
 function folderIdentity(path: string): string | undefined {
-  try {
-    const info = statOf(path);
-    return info?.isDirectory ? fileIdOf(path, info) : undefined;
-  } catch {
-    return undefined;
-  }
+  const info = lookAt(path);
+  return info?.isDirectory ? fileIdOf(path, info) : undefined;
 }
