@@ -1,8 +1,8 @@
-import { gcm } from "@noble/ciphers/aes.js";
 import { chacha20poly1305 } from "@noble/ciphers/chacha.js";
 import { KIB } from "../../formats/base/bytes.ts";
 import type { Cipher } from "../../formats/pqseal/header.ts";
 import { moveInto, type NativeCrypto, nativeFor } from "./native.ts";
+import { natively } from "./web_crypto.ts";
 
 export const TAG_SIZE = 16;
 export const NONCE_SIZE = 12;
@@ -18,9 +18,19 @@ export interface Aead {
 /** Native code allocates each result, so results are kept small enough to stay in the cache. */
 const SLICE = 64 * KIB;
 
+/** The same, where the answer may have to be awaited. */
+export interface AnyAead {
+  seal(...call: Parameters<Aead["seal"]>): void | Promise<void>;
+  open(...call: Parameters<Aead["open"]>): boolean | Promise<boolean>;
+}
+
 /** The fastest implementation at hand. */
-export function createAead(cipher: Cipher, key: Uint8Array): Aead {
-  const portable = portableAead(cipher, key);
+export async function createAead(cipher: Cipher, key: Uint8Array): Promise<AnyAead> {
+  // Web Crypto's AES-GCM is five times as fast as that of Deno's node:crypto.
+  if (cipher === "AES-256-GCM") {
+    return await webCryptoGcm(key) ?? (await import("./aes.ts")).portableGcm(key);
+  }
+  const portable = nobleAead(chacha20poly1305, key);
   let native: Aead | undefined;
   function choose(size: number): Aead {
     const crypto = native ? undefined : nativeFor(size);
@@ -33,8 +43,29 @@ export function createAead(cipher: Cipher, key: Uint8Array): Aead {
   };
 }
 
-export function portableAead(cipher: Cipher, key: Uint8Array): Aead {
-  const create = cipher === "AES-256-GCM" ? gcm : chacha20poly1305;
+export function webCryptoGcm(bytes: Uint8Array): Promise<AnyAead | undefined> {
+  const name = "AES-GCM";
+  return natively(async (subtle): Promise<AnyAead> => {
+    const key = await subtle.importKey("raw", bytes, name, false, ["encrypt", "decrypt"]);
+    return {
+      async seal(iv, plain, out) {
+        moveInto(out, 0, new Uint8Array(await subtle.encrypt({ name, iv }, key, plain)));
+      },
+      async open(iv, sealed, out) {
+        const plain = await subtle.decrypt({ name, iv }, key, sealed).catch(() => undefined);
+        if (plain) moveInto(out, 0, new Uint8Array(plain));
+        return plain !== undefined;
+      },
+    };
+  });
+}
+
+type NobleCipher = (
+  key: Uint8Array,
+  nonce: Uint8Array,
+) => Record<"encrypt" | "decrypt", (data: Uint8Array) => Uint8Array>;
+
+export function nobleAead(create: NobleCipher, key: Uint8Array): Aead {
   return {
     seal: (nonce, plain, out) => out.set(create(key, nonce).encrypt(plain)),
     open(nonce, sealed, out) {
@@ -99,5 +130,5 @@ export function openOnce(
   nonce: Uint8Array = new Uint8Array(NONCE_SIZE),
 ): Uint8Array | undefined {
   const plain = new Uint8Array(Math.max(sealed.length - TAG_SIZE, 0));
-  return portableAead("ChaCha20-Poly1305", key).open(nonce, sealed, plain) ? plain : undefined;
+  return nobleAead(chacha20poly1305, key).open(nonce, sealed, plain) ? plain : undefined;
 }

@@ -2,32 +2,43 @@
 
 import { expand, extract } from "@noble/hashes/hkdf.js";
 import { sha256 } from "@noble/hashes/sha2.js";
-import { ml_kem1024_p384, ml_kem768_x25519 } from "@noble/post-quantum/hybrid.js";
 import { concat, EMPTY, utf8 } from "../../formats/base/bytes.ts";
 import { PqsealError } from "../../formats/base/error.ts";
 import { NONCE_SIZE, openOnce, sealOnce } from "./aead.ts";
+import * as xWing from "./x_wing.ts";
+
+interface Kem {
+  getPublicKey(seed: Uint8Array): Uint8Array | Promise<Uint8Array>;
+  encapsulate(publicKey: Uint8Array): Encapsulated | Promise<Encapsulated>;
+  decapsulate(cipherText: Uint8Array, seed: Uint8Array): Uint8Array | Promise<Uint8Array>;
+}
+type Encapsulated = { cipherText: Uint8Array; sharedSecret: Uint8Array };
 
 /** The KEMs, with their HPKE ids. A secret key is the 32-byte seed. */
 const KEMS = {
-  "MLKEM768-X25519": { id: 0x647a, kem: ml_kem768_x25519 },
-  "MLKEM1024-P384": { id: 0x0051, kem: ml_kem1024_p384 },
+  "MLKEM768-X25519": { id: 0x647a, load: (): Promise<Kem> => Promise.resolve(xWing) },
+  "MLKEM1024-P384": {
+    id: 0x0051,
+    load: async (): Promise<Kem> => (await import("@noble/post-quantum/hybrid.js")).ml_kem1024_p384,
+  },
 };
 
 export type KemName = keyof typeof KEMS;
 
-export function kemPublicKey(name: KemName, seed: Uint8Array): Uint8Array {
-  return KEMS[name].kem.getPublicKey(seed);
+export async function kemPublicKey(name: KemName, seed: Uint8Array): Promise<Uint8Array> {
+  return await (await KEMS[name].load()).getPublicKey(seed);
 }
 
-export function hpkeSeal(
+export async function hpkeSeal(
   name: KemName,
   publicKey: Uint8Array,
   info: string,
   plain: Uint8Array,
-): { enc: Uint8Array; sealed: Uint8Array } {
+): Promise<{ enc: Uint8Array; sealed: Uint8Array }> {
+  const kem = await KEMS[name].load();
   let encapsulated;
   try {
-    encapsulated = KEMS[name].kem.encapsulate(publicKey);
+    encapsulated = await kem.encapsulate(publicKey);
   } catch (cause) {
     throw new PqsealError("malformed", "a recipient's public key is damaged", { cause });
   }
@@ -40,16 +51,17 @@ export function hpkeSeal(
 }
 
 /** Gives `undefined` if the message is for another key, and throws if `enc` is no valid share. */
-export function hpkeOpen(
+export async function hpkeOpen(
   name: KemName,
   seed: Uint8Array,
   info: string,
   enc: Uint8Array,
   sealed: Uint8Array,
-): Uint8Array | undefined {
+): Promise<Uint8Array | undefined> {
+  const kem = await KEMS[name].load();
   let shared;
   try {
-    shared = KEMS[name].kem.decapsulate(enc, seed);
+    shared = await kem.decapsulate(enc, seed);
   } catch {
     throw new PqsealError("malformed", "the header is damaged: a key share in it is not valid");
   }

@@ -17,4 +17,5 @@
  * @module
  */
 
-export { generateAgeIdentity, toAgeIdentity, toAgeRecipient } from "../schemes/age/keys.ts";
+export { generateAgeIdentity } from "../schemes/age/generate.ts";
+export { toAgeIdentity, toAgeRecipient } from "../schemes/age/keys.ts";

@@ -146,7 +146,7 @@ export class Keyring implements KeyDirectory {
             `the certificate is for the key ${fingerprint}, which is not in the keyring; add it first`,
           );
         }
-        keys.set(fingerprint, attach(await withStored(this.#store, key), found));
+        keys.set(fingerprint, await attach(await withStored(this.#store, key), found));
       }
       for (const key of keys.values()) index = await this.#takeIn(index, key);
       return index;

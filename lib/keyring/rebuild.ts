@@ -5,7 +5,7 @@ import { parseSecretKeys } from "../ops/key_files.ts";
 import { byArrival, completeClaims, recordClaims, setAsideDamagedClaims } from "./claims.ts";
 import { type Entry, entryFor, isEntry } from "./entry.ts";
 import { type Index, parseJson, type Store, toJson } from "./store.ts";
-import { KEY_SHELVES, keyOnShelf } from "./stored_keys.ts";
+import { KEY_SHELVES, keyOnShelf, storedText } from "./stored_keys.ts";
 
 /** Writes a new index from the keys' own files. It deletes nothing, and says what it set aside. */
 export function rebuildIndex(store: Store): Promise<string[]> {
@@ -56,8 +56,8 @@ export function rebuildIndex(store: Store): Promise<string[]> {
       const among = known ? claims : claims.filter((entry) => entry.fingerprint !== fingerprint);
       const entry = entryFor(key, among, { own: secrets.has(fingerprint), keepRefusals: true });
       await store.writeIfChanged("entry", fingerprint, toJson(entry));
-      await store.writeIfChanged("public", fingerprint, key.export());
-      if (key.revocation) await store.writeIfChanged("remembered", fingerprint, key.export());
+      await store.writeIfChanged("public", fingerprint, storedText(key));
+      if (key.revocation) await store.writeIfChanged("remembered", fingerprint, storedText(key));
       entries.push(entry);
     }
     entries.sort((a, b) => a.added.localeCompare(b.added));

@@ -33,7 +33,7 @@ export interface StoredCertificate {
   readonly certificate: Certificate;
   /** The fingerprint of the key that it speaks for. */
   readonly subject: Uint8Array;
-  isSignedBy(raw: RawKeys, fingerprint: string): boolean;
+  isSignedBy(raw: RawKeys, fingerprint: string): Promise<boolean>;
 }
 
 export type Role = "master" | "public" | Certificate["kind"];
@@ -44,13 +44,17 @@ export interface Family {
   readonly seedSizes: readonly number[];
   algorithms(suite: Suite): Chain<string>;
   armor(role: Role, bytes: Uint8Array): string;
-  derive(seed: Seed): RawKeys;
+  derive(seed: Seed): RawKeys | Promise<RawKeys>;
   encodePublic(raw: RawKeys): Uint8Array;
   decodePublic(bytes: Uint8Array): RawKeys;
   encodeMaster(seed: Seed, options: ExportOptions): Promise<Uint8Array>;
   decodeMaster(bytes: Uint8Array): StoredMaster;
   /** A validation certificate that is issued always has `created`. */
-  issue(seed: Seed, fingerprint: string, certificate: Certificate): Uint8Array;
+  issue(
+    seed: Seed,
+    fingerprint: string,
+    certificate: Certificate,
+  ): Uint8Array | Promise<Uint8Array>;
   /** These three do the work of `Wrapper`, `Unwrapper` and `Signer`. */
   wrap(key: RawKeys, fingerprint: string, ...call: Parameters<Wrapper["wrap"]>): Promise<Slot[]>;
   unwrap(
@@ -58,6 +62,6 @@ export interface Family {
     fingerprint: string,
     ...call: Parameters<Unwrapper["unwrap"]>
   ): Promise<Uint8Array | undefined>;
-  sign(seed: Seed, fingerprint: string, purpose: Purpose, body: Uint8Array): Uint8Array;
+  sign(seed: Seed, fingerprint: string, purpose: Purpose, body: Uint8Array): Promise<Uint8Array>;
   decodeCertificate(bytes: Uint8Array): StoredCertificate;
 }

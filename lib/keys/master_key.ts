@@ -37,7 +37,7 @@ export interface CertificateOptions {
 const MAX_NAME = 1024;
 
 // These two let the rest of the library past the class's private members.
-let create: (family: Family, seed: Seed, revocations?: readonly FoundCertificate[]) => MasterKey;
+let construct: (family: Family, seed: Seed, publicKey: PublicKey) => MasterKey;
 let reveal: (key: MasterKey) => Seed;
 
 /**
@@ -60,28 +60,20 @@ export class MasterKey implements AnySecretKey, Unwrapper {
   readonly #seed: Seed;
 
   static {
-    create = (family, seed, revocations = []) => new MasterKey(family, seed, revocations);
+    construct = (family, seed, publicKey) => new MasterKey(family, seed, publicKey);
     reveal = (key) => key.#seed;
   }
 
-  private constructor(family: Family, seed: Seed, revocations: readonly FoundCertificate[]) {
-    if (!family.seedSizes.includes(seed.seed.length)) {
-      throw new PqsealError(
-        "malformed",
-        `a ${seed.suite} key's seed is ${family.seedSizes.join(" or ")} bytes ` +
-          `(${family.seedSizes.map((size) => size * 3 / 4).join(" or ")} words), ` +
-          `and this one is ${seed.seed.length}`,
-      );
-    }
+  private constructor(family: Family, seed: Seed, publicKey: PublicKey) {
     this.#family = family;
     this.#seed = seed;
-    this.publicKey = attachOwn(publicKeyOf(family, family.derive(seed)), revocations);
+    this.publicKey = publicKey;
   }
 
   /** Makes a new key, of the `standard` suite unless another is named. */
   static async generate({ suite = "standard" }: { suite?: Suite } = {}): Promise<MasterKey> {
     const family = await familyOfSuite(suite);
-    return create(family, { suite, seed: randomBytes(family.seedSizes[0]) });
+    return await create(family, { suite, seed: randomBytes(family.seedSizes[0]) });
   }
 
   /** Reads a file with one master key. */
@@ -100,7 +92,7 @@ export class MasterKey implements AnySecretKey, Unwrapper {
     { suite = "standard" }: { suite?: Suite } = {},
   ): Promise<MasterKey> {
     const { seedFromWords } = await import("./mnemonic.ts");
-    return create(await familyOfSuite(suite), { suite, seed: seedFromWords(words) });
+    return await create(await familyOfSuite(suite), { suite, seed: seedFromWords(words) });
   }
 
   /** The seed as BIP-39 words, for a paper backup. They are the whole secret. */
@@ -142,7 +134,6 @@ export class MasterKey implements AnySecretKey, Unwrapper {
     return this.#issue(options, { kind: "revocation", reason: options.reason });
   }
 
-  // deno-lint-ignore require-await -- so that bad options reject, as they do everywhere else
   async #issue(
     { name = "", email = "", created = new Date() }: CertificateOptions,
     terms: { kind: "validation"; expires?: Date } | {
@@ -160,8 +151,28 @@ export class MasterKey implements AnySecretKey, Unwrapper {
     }
     const certificate: Certificate = { ...terms, name, email, created };
     const { fingerprint } = this.publicKey;
-    return this.#family.armor(terms.kind, this.#family.issue(this.#seed, fingerprint, certificate));
+    return this.#family.armor(
+      terms.kind,
+      await this.#family.issue(this.#seed, fingerprint, certificate),
+    );
   }
+}
+
+async function create(
+  family: Family,
+  seed: Seed,
+  revocations: readonly FoundCertificate[] = [],
+): Promise<MasterKey> {
+  if (!family.seedSizes.includes(seed.seed.length)) {
+    throw new PqsealError(
+      "malformed",
+      `a ${seed.suite} key's seed is ${family.seedSizes.join(" or ")} bytes ` +
+        `(${family.seedSizes.map((size) => size * 3 / 4).join(" or ")} words), ` +
+        `and this one is ${seed.seed.length}`,
+    );
+  }
+  const publicKey = publicKeyOf(family, await family.derive(seed));
+  return construct(family, seed, await attachOwn(publicKey, revocations));
 }
 
 export function seedOf(key: MasterKey): Seed {
@@ -188,7 +199,7 @@ export async function masterKeysIn(blocks: readonly Block[]): Promise<StoredMast
         const seed = await unlock(options);
         const revocations = await revocationsIn(blocks).catch(unusableRevocation);
         try {
-          return create(family, { suite, seed }, revocations);
+          return await create(family, { suite, seed }, revocations);
         } catch (error) {
           if (hasCode(error, "bad-signature", "wrong-signer")) unusableRevocation(error);
           throw error;

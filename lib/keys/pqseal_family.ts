@@ -15,17 +15,16 @@ import {
   SUITES,
 } from "../../formats/pqseal/keys.ts";
 import { LABELS } from "../../formats/pqseal/magic.ts";
-import { ed25519PublicKey } from "../crypto/ed25519.ts";
+import { ed25519PublicKey } from "../crypto/curves.ts";
 import { hkdf } from "../crypto/hash.ts";
 import { kemPublicKey } from "../crypto/hpke.ts";
 import {
   hybridSign,
   hybridVerify,
-  mlDsaKeys,
   type Purpose,
   type SignatureKey,
 } from "../crypto/hybrid_signature.ts";
-import { unwrapKey, wrapKey } from "../crypto/key_wrap.ts";
+import { ML_DSA } from "../crypto/ml_dsa.ts";
 import { randomBytes } from "../crypto/random.ts";
 import { checkCost, costOf } from "../crypto/scrypt.ts";
 import {
@@ -52,19 +51,26 @@ export function kemKeyOf({ keys }: RawKeys): Uint8Array {
   return concat([keys.kem, keys.dh]);
 }
 
-export function childSeed({ suite, seed }: Seed, use: "kem" | "ec" | "pq"): Uint8Array {
-  return hkdf(seed, EMPTY, `pqseal/1 ${suite} ${use}`);
+/** They are kept, so that the primitives expand each only once for many files or chunks. */
+const children = new WeakMap<Seed, Record<"kem" | "ec" | "pq", Uint8Array>>();
+
+export function childSeedsOf(seed: Seed): Record<"kem" | "ec" | "pq", Uint8Array> {
+  const child = (use: string): Uint8Array =>
+    hkdf(seed.seed, EMPTY, `pqseal/1 ${seed.suite} ${use}`);
+  if (!children.has(seed)) {
+    children.set(seed, { kem: child("kem"), ec: child("ec"), pq: child("pq") });
+  }
+  return children.get(seed)!;
 }
 
-/** Expanding the seed costs as much as a signature, and a large file takes hundreds of those. */
-const signingKeys = new WeakMap<Seed, Pick<SignatureKey, "suite" | "ec" | "pq">>();
-
-function sign(seed: Seed, fingerprint: string, purpose: Purpose, body: Uint8Array): Uint8Array {
-  const suite = nativeSuite(seed.suite);
-  const key = signingKeys.get(seed) ??
-    { suite, ec: childSeed(seed, "ec"), pq: mlDsaKeys(suite, childSeed(seed, "pq")).secretKey };
-  signingKeys.set(seed, key);
-  return hybridSign({ ...key, fingerprint: fromHex(fingerprint) }, purpose, body);
+function sign(
+  seed: Seed,
+  fingerprint: string,
+  purpose: Purpose,
+  body: Uint8Array,
+): Promise<Uint8Array> {
+  const { ec, pq } = childSeedsOf(seed), suite = nativeSuite(seed.suite);
+  return hybridSign({ suite, fingerprint: fromHex(fingerprint), ec, pq }, purpose, body);
 }
 
 export function verifyingKey({ suite, keys }: RawKeys, fingerprint: string): SignatureKey {
@@ -85,46 +91,42 @@ export const pqsealFamily: Family = {
 
   async wrap(key, fingerprint, fileKey, format, options = {}) {
     const suite = nativeSuite(key.suite), bytes = kemKeyOf(key);
-    if (format === "pqseal") return [wrapForKey(fileKey, { suite, fingerprint, bytes }, options)];
+    if (format === "pqseal") {
+      return [await wrapForKey(fileKey, { suite, fingerprint, bytes }, options)];
+    }
     if (!isForAge(suite, format)) {
       throw new PqsealError("unsupported", `a ${suite} key has no slot in ${format}'s format`);
     }
     const age = await import("../slots/age.ts");
-    return [age.wrapForKey(fileKey, { type: "mlkem768x25519", bytes })];
+    return [await age.wrapForKey(fileKey, { type: "mlkem768x25519", bytes })];
   },
 
   async unwrap(seed, fingerprint, slots, format, options = {}) {
-    const suite = nativeSuite(seed.suite), bytes = childSeed(seed, "kem");
-    try {
-      if (format === "pqseal") {
-        return await unwrapWithKey(slots, { suite, fingerprint, bytes }, options);
-      }
-      if (!isForAge(suite, format)) return undefined;
-      const age = await import("../slots/age.ts");
-      return await age.unwrapWithKey(slots, { type: "mlkem768x25519", bytes }, options);
-    } finally {
-      bytes.fill(0);
+    const suite = nativeSuite(seed.suite), bytes = childSeedsOf(seed).kem;
+    if (format === "pqseal") {
+      return await unwrapWithKey(slots, { suite, fingerprint, bytes }, options);
     }
+    if (!isForAge(suite, format)) return undefined;
+    const age = await import("../slots/age.ts");
+    return await age.unwrapWithKey(slots, { type: "mlkem768x25519", bytes }, options);
   },
 
-  derive(seed) {
-    const suite = nativeSuite(seed.suite);
-    const children = [childSeed(seed, "kem"), childSeed(seed, "ec"), childSeed(seed, "pq")];
-    try {
-      const hybrid = kemPublicKey(SUITES[suite].slotType, children[0]);
-      const split = SUITES[suite].keySizes.kem;
-      const ec = ed25519PublicKey(children[1]);
-      const pq = mlDsaKeys(suite, children[2]).publicKey;
-      return { suite, keys: { ec, pq, dh: hybrid.slice(split), kem: hybrid.slice(0, split) } };
-    } finally {
-      for (const child of children) child.fill(0);
-    }
+  async derive(seed) {
+    const suite = nativeSuite(seed.suite), seeds = childSeedsOf(seed);
+    const { slotType, algorithms, keySizes: { kem: split } } = SUITES[suite];
+    const [hybrid, ec, pq] = await Promise.all([
+      kemPublicKey(slotType, seeds.kem),
+      ed25519PublicKey(seeds.ec),
+      ML_DSA[algorithms.pq].publicKey(seeds.pq),
+    ]);
+    return { suite, keys: { ec, pq, dh: hybrid.slice(split), kem: hybrid.slice(0, split) } };
   },
 
   async encodeMaster({ suite, seed }, { passphrase, workFactor }) {
     if (passphrase === undefined) return encodeMasterKey({ suite: nativeSuite(suite), seed });
     newPassphrase(passphrase);
     const scrypt = { ...costOf(workFactor), salt: randomBytes(16) };
+    const { wrapKey } = await import("../crypto/aes.ts");
     const wrapped = wrapKey(await passphraseKey(passphrase, scrypt), seed);
     return encodeMasterKey({ suite: nativeSuite(suite), seed: wrapped, scrypt });
   },
@@ -137,6 +139,7 @@ export const pqsealFamily: Family = {
       async unlock(options) {
         if (!scrypt) return seed;
         checkCost(scrypt, options.maxWorkFactor);
+        const { unwrapKey } = await import("../crypto/aes.ts");
         for await (const passphrase of passphraseAttempts(options, "key")) {
           const key = await passphraseKey(passphrase, scrypt);
           const unwrapped = unwrapKey(key, seed);
@@ -148,7 +151,7 @@ export const pqsealFamily: Family = {
     };
   },
 
-  issue(seed, fingerprint, certificate) {
+  async issue(seed, fingerprint, certificate) {
     const { name, email, created = new Date() } = certificate;
     const subject = fromHex(fingerprint),
       common = { signer: subject, subject, created, name, email };
@@ -157,7 +160,7 @@ export const pqsealFamily: Family = {
         ? { type: "validation", ...common, expires: certificate.expires }
         : { type: "revocation", ...common, reason: certificate.reason },
     );
-    return encodeSigned(covered, sign(seed, fingerprint, "claim", covered));
+    return encodeSigned(covered, await sign(seed, fingerprint, "claim", covered));
   },
 
   decodeCertificate(bytes) {
@@ -172,9 +175,9 @@ export const pqsealFamily: Family = {
     return {
       certificate,
       subject: claim.subject,
-      isSignedBy: (raw, fingerprint) =>
+      isSignedBy: async (raw, fingerprint) =>
         toHex(claim.signer) === fingerprint &&
-        hybridVerify(verifyingKey(raw, fingerprint), "claim", covered, signature),
+        await hybridVerify(verifyingKey(raw, fingerprint), "claim", covered, signature),
     };
   },
 };

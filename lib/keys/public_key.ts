@@ -87,7 +87,7 @@ export class PublicKey implements AnyPublicKey, Wrapper {
   async withCertificates(input: string | Uint8Array): Promise<PublicKey> {
     const certificates = await certificatesIn(keyBlocks(input));
     if (certificates.length === 0) throw new PqsealError("malformed", "it holds no certificate");
-    return certificates.reduce<PublicKey>(attach, this);
+    return await attachAll(this, certificates);
   }
 
   /** Puts a file key into a slot for this key. `encrypt` calls it. */
@@ -152,13 +152,29 @@ export function revocationsIn(blocks: readonly Block[]): Promise<FoundCertificat
 }
 
 /** `key`, with those of `certificates` that speak for it. */
-export function attachOwn(key: PublicKey, certificates: readonly FoundCertificate[]): PublicKey {
-  return certificates.filter(({ subject }) => toHex(subject) === key.fingerprint)
-    .reduce(attach, key);
+export function attachOwn(
+  key: PublicKey,
+  certificates: readonly FoundCertificate[],
+): Promise<PublicKey> {
+  return attachAll(key, certificates.filter(({ subject }) => toHex(subject) === key.fingerprint));
 }
 
-/** Every public key among `blocks`, each with the certificates that speak for it. */
-export async function publicKeysIn(blocks: readonly Block[]): Promise<PublicKey[]> {
+async function attachAll(
+  key: PublicKey,
+  certificates: readonly FoundCertificate[],
+): Promise<PublicKey> {
+  for (const found of certificates) key = await attach(key, found);
+  return key;
+}
+
+/**
+ * Every public key among `blocks`, each with the certificates that speak for it. `verifiedBefore` is
+ * only for a keyring's own file, whose signatures were checked before it was written.
+ */
+export async function publicKeysIn(
+  blocks: readonly Block[],
+  verifiedBefore = false,
+): Promise<PublicKey[]> {
   const keys = new Map<string, PublicKey>();
   for (const { label, bytes } of blocks) {
     const { role, load } = roleOf(label) ?? {};
@@ -171,17 +187,17 @@ export async function publicKeysIn(blocks: readonly Block[]): Promise<PublicKey[
   for (const found of await certificatesIn(blocks)) {
     const key = keys.get(toHex(found.subject));
     if (!key) throw forAnotherKey(found);
-    keys.set(key.fingerprint, attach(key, found));
+    keys.set(key.fingerprint, verifiedBefore ? keep(key, found) : await attach(key, found));
   }
   return [...keys.values()];
 }
 
 /** Verifies that `key` made the certificate for itself, and adds it. */
-export function attach(key: PublicKey, found: FoundCertificate): PublicKey {
+export async function attach(key: PublicKey, found: FoundCertificate): Promise<PublicKey> {
   const { family, raw } = stateOf(key);
   const { fingerprint } = key;
   if (found.family !== family || toHex(found.subject) !== fingerprint) throw forAnotherKey(found);
-  if (!found.isSignedBy(raw, fingerprint)) {
+  if (!await found.isSignedBy(raw, fingerprint)) {
     throw new PqsealError(
       "bad-signature",
       `the ${found.certificate.kind} certificate was not made by the key that it speaks for`,

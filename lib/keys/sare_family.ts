@@ -16,16 +16,21 @@ import {
 import { LABELS } from "../../formats/sare/magic.ts";
 import { decodeSignature, encodePrefixed, type Signature } from "../../formats/sare/signature.ts";
 import { ALGORITHMS, SALT_SIZE } from "../../formats/sare/values.ts";
-import { ed25519PublicKey, ed25519Sign, ed25519Verify } from "../crypto/ed25519.ts";
+import { unwrapKey, wrapKey } from "../crypto/aes.ts";
 import { hash, hkdf } from "../crypto/hash.ts";
-import { unwrapKey, wrapKey } from "../crypto/key_wrap.ts";
 import { dilithium } from "../crypto/legacy/dilithium.ts";
 import { hkdfSha512 } from "../crypto/legacy/hkdf_sha512.ts";
 import { kyberDecapsulate, kyberKeys } from "../crypto/legacy/kyber.ts";
+import {
+  ed25519PublicKey,
+  ed25519Sign,
+  ed25519Verify,
+  x25519PublicKey,
+  x25519Shared,
+} from "../crypto/noble_curves.ts";
 import { randomBytes } from "../crypto/random.ts";
 import { checkCost, costOf, scrypt } from "../crypto/scrypt.ts";
 import { useAndWipe } from "../crypto/wipe.ts";
-import { x25519PublicKey, x25519Shared } from "../crypto/x25519.ts";
 import { newPassphrase, passphraseSpellings, wrongPassphrase } from "../slots/passphrase.ts";
 import type { Family } from "./family.ts";
 
@@ -151,9 +156,7 @@ export const sareFamily: Family = {
   },
 
   wrap: () => Promise.reject(notNative()),
-  sign() {
-    throw notNative();
-  },
+  sign: () => Promise.reject(notNative()),
 
   // deno-lint-ignore require-await -- so that a bad key share rejects
   async unwrap({ seed }, _fingerprint, [slot], format) {
@@ -175,8 +178,10 @@ export const sareFamily: Family = {
       certificate: terms,
       subject,
       isSignedBy: ({ keys }, fingerprint) =>
-        toHex(signature.fingerprint) === fingerprint && sameSigningKeys(signature.keys, keys) &&
-        isSelfConsistent(signature),
+        Promise.resolve(
+          toHex(signature.fingerprint) === fingerprint && sameSigningKeys(signature.keys, keys) &&
+            isSelfConsistent(signature),
+        ),
     };
   },
 };

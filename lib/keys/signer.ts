@@ -26,7 +26,7 @@ export function checkedSigner(signer: AnySecretKey | Signer): Signer {
     publicKey: signer.publicKey,
     async sign(purpose, body) {
       const signature = await signer.sign(purpose, body.slice());
-      if (signature instanceof Uint8Array && hybridVerify(key, purpose, body, signature)) {
+      if (signature instanceof Uint8Array && await hybridVerify(key, purpose, body, signature)) {
         return signature;
       }
       throw new PqsealError(

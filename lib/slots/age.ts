@@ -6,12 +6,12 @@ import { concat, utf8 } from "../../formats/base/bytes.ts";
 import { PqsealError } from "../../formats/base/error.ts";
 import type { Slot } from "../../formats/base/slot.ts";
 import { openOnce, sealOnce } from "../crypto/aead.ts";
+import { x25519PublicKey, x25519Shared } from "../crypto/curves.ts";
 import { hkdf } from "../crypto/hash.ts";
 import { hpkeOpen, hpkeSeal, kemPublicKey } from "../crypto/hpke.ts";
 import { randomBytes } from "../crypto/random.ts";
 import { checkCost, costOf, scrypt } from "../crypto/scrypt.ts";
 import { useAndWipe } from "../crypto/wipe.ts";
-import { x25519PublicKey, x25519Shared } from "../crypto/x25519.ts";
 import {
   newPassphrase,
   passphraseSpellings,
@@ -26,17 +26,20 @@ const X25519_INFO = "age-encryption.org/v1/X25519";
 const HYBRID_INFO = "age-encryption.org/mlkem768x25519";
 const SCRYPT_LABEL = "age-encryption.org/v1/scrypt";
 
-export function recipientOf({ type, bytes }: KeyBytes): KeyBytes {
-  return { type, bytes: type === "X25519" ? x25519PublicKey(bytes) : kemPublicKey(KEM, bytes) };
+export async function recipientOf({ type, bytes }: KeyBytes): Promise<KeyBytes> {
+  return {
+    type,
+    bytes: await (type === "X25519" ? x25519PublicKey(bytes) : kemPublicKey(KEM, bytes)),
+  };
 }
 
-export function wrapForKey(fileKey: Uint8Array, { type, bytes }: KeyBytes): Slot {
+export async function wrapForKey(fileKey: Uint8Array, { type, bytes }: KeyBytes): Promise<Slot> {
   if (type === "mlkem768x25519") {
-    const { enc, sealed } = hpkeSeal(KEM, bytes, HYBRID_INFO, fileKey);
+    const { enc, sealed } = await hpkeSeal(KEM, bytes, HYBRID_INFO, fileKey);
     return { type, args: [toUnpadded(enc)], body: sealed };
   }
   const ephemeral = randomBytes(32);
-  const share = x25519PublicKey(ephemeral), shared = x25519Shared(ephemeral, bytes);
+  const share = await x25519PublicKey(ephemeral), shared = await x25519Shared(ephemeral, bytes);
   ephemeral.fill(0);
   if (!shared) throw new PqsealError("malformed", "a recipient's public key is damaged");
   const body = useAndWipe(wrapKey(shared, share, bytes), (key) => sealOnce(key, fileKey));
@@ -51,22 +54,25 @@ export async function unwrapWithKey(
   for await (const slot of paced(slots.filter((slot) => slot.type === type), options)) {
     const { args, body } = asStanza(slot), share = fromUnpadded(args[0])!;
     const fileKey = type === "X25519"
-      ? openX25519(bytes, share, body)
-      : hpkeOpen(KEM, bytes, HYBRID_INFO, share, body);
+      ? await openX25519(bytes, share, body)
+      : await hpkeOpen(KEM, bytes, HYBRID_INFO, share, body);
     if (fileKey) return fileKey;
   }
 }
 
-function openX25519(
+async function openX25519(
   secret: Uint8Array,
   share: Uint8Array,
   body: Uint8Array,
-): Uint8Array | undefined {
-  const shared = x25519Shared(secret, share);
+): Promise<Uint8Array | undefined> {
+  const shared = await x25519Shared(secret, share);
   if (!shared) {
     throw new PqsealError("malformed", "the header is damaged: a key share in it is not valid");
   }
-  return useAndWipe(wrapKey(shared, share, x25519PublicKey(secret)), (key) => openOnce(key, body));
+  return useAndWipe(
+    wrapKey(shared, share, await x25519PublicKey(secret)),
+    (key) => openOnce(key, body),
+  );
 }
 
 /** The passphrase is not normalised, since age would then not open the file with it as typed. */

@@ -33,9 +33,13 @@ export interface KemKey {
   readonly bytes: Uint8Array;
 }
 
-export function wrapForKey(fileKey: Uint8Array, key: KemKey, options: WrapOptions): Slot {
+export async function wrapForKey(
+  fileKey: Uint8Array,
+  key: KemKey,
+  options: WrapOptions,
+): Promise<Slot> {
   const { slotType: type } = SUITES[key.suite];
-  const { enc, sealed } = hpkeSeal(type, key.bytes, INFO, fileKey);
+  const { enc, sealed } = await hpkeSeal(type, key.bytes, INFO, fileKey);
   const hint = options.anonymous ? undefined : hintFor(key.fingerprint, enc);
   return { type, hint, enc, key: sealed };
 }
@@ -47,7 +51,7 @@ export async function unwrapWithKey(
 ): Promise<Uint8Array | undefined> {
   const possible = slotsFor(key, slots);
   for await (const { enc, key: sealed } of paced(possible, options)) {
-    const fileKey = hpkeOpen(SUITES[key.suite].slotType, key.bytes, INFO, enc, sealed);
+    const fileKey = await hpkeOpen(SUITES[key.suite].slotType, key.bytes, INFO, enc, sealed);
     if (fileKey) return fileKey;
   }
   if (possible[0]?.hint) {

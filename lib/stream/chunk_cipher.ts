@@ -3,31 +3,26 @@
 import { concat, showSize } from "../../formats/base/bytes.ts";
 import { PqsealError } from "../../formats/base/error.ts";
 import { cutShort } from "../../formats/base/reader.ts";
-import { type Aead, createAead, NONCE_SIZE } from "../crypto/aead.ts";
+import { type AnyAead, createAead, NONCE_SIZE } from "../crypto/aead.ts";
 import { hash } from "../crypto/hash.ts";
+import { hybridVerify } from "../crypto/hybrid_signature.ts";
 import { type ChunkPlan, chunkSizeOf, overheadOf } from "./plan.ts";
-
-type Signatures = typeof import("../crypto/hybrid_signature.ts");
 
 export class ChunkCipher {
   readonly overhead: number;
   readonly chunkSize: number;
   readonly #plan: ChunkPlan;
-  readonly #aead: Aead;
-  readonly #signatures?: Signatures;
+  readonly #aead: AnyAead;
 
-  private constructor(plan: ChunkPlan, signatures?: Signatures) {
+  private constructor(plan: ChunkPlan, aead: AnyAead) {
     this.overhead = overheadOf(plan);
     this.chunkSize = chunkSizeOf(plan);
     this.#plan = plan;
-    this.#aead = createAead(plan.cipher, plan.key);
-    this.#signatures = signatures;
+    this.#aead = aead;
   }
 
-  /** A worker loads the signature code only for a file that needs it. */
   static async create(plan: ChunkPlan): Promise<ChunkCipher> {
-    const signatures = plan.signature?.key && await import("../crypto/hybrid_signature.ts");
-    return new ChunkCipher(plan, signatures);
+    return new ChunkCipher(plan, await createAead(plan.cipher, plan.key));
   }
 
   /**
@@ -79,9 +74,9 @@ export class ChunkCipher {
     if (chunk.length < this.overhead) throw cutShort(`chunk ${index + 1}`);
     const { fullLast } = this.#plan;
     let last = chunk.length < this.chunkSize;
-    if (!this.#opens(index, last, chunk, out)) {
-      if (last || !fullLast || !this.#opens(index, true, chunk, out)) {
-        throw this.#diagnose(index, chunk, out);
+    if (!await this.#opens(index, last, chunk, out)) {
+      if (last || !fullLast || !await this.#opens(index, true, chunk, out)) {
+        throw await this.#diagnose(index, chunk, out);
       }
       last = true;
     }
@@ -95,24 +90,29 @@ export class ChunkCipher {
 
   async #seal(nonce: Uint8Array, piece: Uint8Array, out: Uint8Array): Promise<void> {
     const { signature } = this.#plan;
-    if (!signature) return this.#aead.seal(nonce, piece, out);
+    if (!signature) return await this.#aead.seal(nonce, piece, out);
     const body = signedBody(signature.context, nonce, piece);
     out.set(piece);
     out.set(await signature.sign!(body), piece.length);
-    this.#aead.seal(nonce, out.subarray(0, piece.length + signature.size), out);
+    await this.#aead.seal(nonce, out.subarray(0, piece.length + signature.size), out);
   }
 
-  #opens(index: number, last: boolean, chunk: Uint8Array, out: Uint8Array): boolean {
+  #opens(
+    index: number,
+    last: boolean,
+    chunk: Uint8Array,
+    out: Uint8Array,
+  ): boolean | Promise<boolean> {
     return this.#aead.open(this.#nonce(index, last), chunk, out);
   }
 
-  #verify(index: number, last: boolean, opened: Uint8Array, length: number): void {
+  async #verify(index: number, last: boolean, opened: Uint8Array, length: number): Promise<void> {
     const { signature } = this.#plan;
     if (!signature?.key) return;
     const piece = opened.subarray(0, length);
     const body = signedBody(signature.context, this.#nonce(index, last), piece);
     const found = opened.subarray(length, length + signature.size);
-    if (this.#signatures!.hybridVerify(signature.key, "chunk", body, found)) return;
+    if (await hybridVerify(signature.key, "chunk", body, found)) return;
     piece.fill(0);
     throw new PqsealError(
       "bad-signature",
@@ -122,13 +122,13 @@ export class ChunkCipher {
     );
   }
 
-  #diagnose(index: number, chunk: Uint8Array, out: Uint8Array): PqsealError {
+  async #diagnose(index: number, chunk: Uint8Array, out: Uint8Array): Promise<PqsealError> {
     if (chunk.length === this.chunkSize) {
       return new PqsealError("tampered", `chunk ${index + 1} was damaged, changed or moved`);
     }
     // Text tools add a line end or two. Any more, and it cannot be told from other damage.
     for (const extra of [1, 2]) {
-      if (!this.#opens(index, true, chunk.subarray(0, -extra), out)) continue;
+      if (!await this.#opens(index, true, chunk.subarray(0, -extra), out)) continue;
       out.fill(0, 0, chunk.length);
       return new PqsealError("tampered", `it has ${showSize(extra)} added after its end`);
     }

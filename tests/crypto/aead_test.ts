@@ -1,10 +1,19 @@
 import assert from "node:assert/strict";
 import crypto from "node:crypto";
 import * as fc from "fast-check";
+import { chacha20poly1305 } from "@noble/ciphers/chacha.js";
 import { scrypt as portableScrypt } from "@noble/hashes/scrypt.js";
 import { sha256, sha512 } from "@noble/hashes/sha2.js";
 import { sha3_256 } from "@noble/hashes/sha3.js";
-import { nativeAead, openOnce, portableAead, sealOnce, TAG_SIZE } from "../../lib/crypto/aead.ts";
+import {
+  nativeAead,
+  nobleAead,
+  openOnce,
+  sealOnce,
+  TAG_SIZE,
+  webCryptoGcm,
+} from "../../lib/crypto/aead.ts";
+import { portableGcm } from "../../lib/crypto/aes.ts";
 import { createHasher, hash, hkdf, hmac } from "../../lib/crypto/hash.ts";
 import { nativeFor } from "../../lib/crypto/native.ts";
 import { scrypt } from "../../lib/crypto/scrypt.ts";
@@ -12,6 +21,9 @@ import { assertBytes, sample } from "../helpers.ts";
 
 const key = sample(32, 2), nonce = sample(12, 3);
 const LENGTHS = [0, 1, 15, 16, 17, 63, 64, 65, 16383, 16384, 65535, 65536, 65537, 150_001];
+
+const portableAead = (cipher, key) =>
+  cipher === "AES-256-GCM" ? portableGcm(key) : nobleAead(chacha20poly1305, key);
 
 function sealed(aead, plain, iv = nonce) {
   const out = new Uint8Array(plain.length + TAG_SIZE);
@@ -63,6 +75,24 @@ for (const cipher of ["ChaCha20-Poly1305", "AES-256-GCM"]) {
     }
   });
 }
+
+Deno.test("Web Crypto's AES-GCM agrees with noble's, in place and on forgeries", async () => {
+  const aead = await webCryptoGcm(key);
+  for (const length of LENGTHS) {
+    const plain = sample(length),
+      room = new Uint8Array(length + TAG_SIZE),
+      out = new Uint8Array(length);
+    room.set(plain);
+    await aead.seal(nonce, room.subarray(0, length), room);
+    assertBytes(room, sealed(portableGcm(key), plain));
+    for (const bad of [room.with(0, room[0] ^ 1), room.subarray(0, -1), room.subarray(0, 3)]) {
+      assert.equal(await aead.open(nonce, bad, out), false);
+      assert.ok(out.every((byte) => byte === 0));
+    }
+    assert.ok(await aead.open(nonce, room, out));
+    assertBytes(out, plain);
+  }
+});
 
 Deno.test("a small value is sealed under the zero nonce", () => {
   const native = nativeAead(crypto, "ChaCha20-Poly1305", key), once = sealOnce(key, sample(16));

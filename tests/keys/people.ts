@@ -24,12 +24,12 @@ export async function builtAround(victim, { expires = daysFromNow(9), revoked = 
     suite,
     keys: { ...rawKeysOf(secret.publicKey).keys, dh, kem },
   });
-  const issue = (kind, terms) => {
+  const issue = async (kind, terms) => {
     const certificate = { kind, name: "Mallory", email: "", created: new Date(), ...terms };
-    return family.armor(kind, family.issue(seedOf(secret), key.fingerprint, certificate));
+    return family.armor(kind, await family.issue(seedOf(secret), key.fingerprint, certificate));
   };
-  const revocation = revoked ? issue("revocation", { reason: "compromised" }) : "";
-  return await key.withCertificates(issue("validation", { expires }) + revocation);
+  const revocation = revoked ? await issue("revocation", { reason: "compromised" }) : "";
+  return await key.withCertificates(await issue("validation", { expires }) + revocation);
 }
 
 /** A subkey as it is read from its own file, with no trace of its primary key. */

@@ -17,7 +17,7 @@ for (const suite of ["standard", "sare"]) {
       const terms = { kind, name: "", email: "", created: new Date(), reason: "compromised" };
       const forged = family.armor(
         kind,
-        family.issue(seedOf(mallory.secret), alice.fingerprint, terms),
+        await family.issue(seedOf(mallory.secret), alice.fingerprint, terms),
       );
       await refuses(() => alice.key.withCertificates(forged), "bad-signature", /not made by/);
       await refuses(() => PublicKey.parse(alice.key.export() + forged), "bad-signature");

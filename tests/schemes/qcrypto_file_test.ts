@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { crc32 } from "node:zlib";
 import { concat, viewOf } from "../../formats/base/bytes.ts";
 import { ByteReader } from "../../formats/base/reader.ts";
-import { portableAead } from "../../lib/crypto/aead.ts";
+import { portableGcm } from "../../lib/crypto/aes.ts";
 import { encryptStream, generateKey } from "../../lib/entry/qcrypto.ts";
 import { startEncryption } from "../../lib/ops/encrypt.ts";
 import { MAX_PLAINTEXT, openGcm, sealGcm } from "../../lib/schemes/qcrypto/gcm.ts";
@@ -42,7 +42,7 @@ Deno.test("any size survives any write pattern and buffer size", async () => {
 Deno.test("the streamed form is the same bytes as the one-shot form", async () => {
   const plain = sample(300_001), whole = new Uint8Array(plain.length + 16);
   const secrets = { key: sample(32, 2), nonce: sample(12, 3) };
-  portableAead("AES-256-GCM", secrets.key).seal(secrets.nonce, plain, whole);
+  portableGcm(secrets.key).seal(secrets.nonce, plain, whole);
   for (const bufferSize of [999, 65_537, 1 << 20]) {
     const message = { ...secrets, bufferSize, hold: () => assert.fail("it must stream") };
     assertBytes(await readAll(sealGcm(new ByteReader(streamOf(plain, 200_003)), message)), whole);

@@ -108,7 +108,7 @@ async function withCertificatesIn(
   path: string,
 ): Promise<PublicKey> {
   try {
-    return attachOwn(key, await certificatesIn(keyBlocks(file)));
+    return await attachOwn(key, await certificatesIn(keyBlocks(file)));
   } catch (error) {
     warn(`the name and expiry in ${inputName(path)} are left out: ${explain(error)}`);
     return key;

@@ -7,7 +7,7 @@ import { ByteReader, collect } from "../../../formats/base/reader.ts";
 import { decodeText } from "../../../formats/base/text.ts";
 import { useAndWipe } from "../../crypto/wipe.ts";
 import type { AnyPublicKey } from "../../keys/key.ts";
-import { passphraseUnwrapper } from "../../slots/age.ts";
+import { passphraseUnwrapper, recipientOf } from "../../slots/age.ts";
 import { openChunks } from "../../stream/chunks.ts";
 import type { Item, StoredSecret } from "../scheme.ts";
 import { Identity, Recipient } from "./keys.ts";
@@ -30,14 +30,17 @@ export async function readSecretKeys(items: readonly Item[]): Promise<StoredSecr
   for (const { kind, bytes } of items) {
     if (kind === "encrypted file") stored.push(...await lockedIn(bytes));
     if (kind !== "secret key") continue;
-    const identities = identitiesIn(bytes);
+    const identities = await identitiesIn(bytes);
     stored.push({ locked: false, unlock: () => Promise.resolve(identities) });
   }
   return stored;
 }
 
-function identitiesIn(file: Uint8Array): Identity[] {
-  return decodeKeys("identity", decodeText(file)).map((key) => new Identity(key));
+function identitiesIn(file: Uint8Array): Promise<Identity[]> {
+  const secrets = decodeKeys("identity", decodeText(file));
+  return Promise.all(
+    secrets.map(async (key) => new Identity(key, new Recipient(await recipientOf(key)))),
+  );
 }
 
 /** Any file under a passphrase may be an identity file. One that is for a key is not. */

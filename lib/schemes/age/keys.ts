@@ -9,14 +9,13 @@ import type { Format } from "../../../formats/base/magic.ts";
 import { ByteReader, collect } from "../../../formats/base/reader.ts";
 import type { Slot } from "../../../formats/base/slot.ts";
 import { hash } from "../../crypto/hash.ts";
-import { randomBytes } from "../../crypto/random.ts";
 import type { Revocation, Validation } from "../../keys/certificate.ts";
 import type { AnyPublicKey, AnySecretKey, ExportOptions } from "../../keys/key.ts";
 import { type MasterKey, seedOf } from "../../keys/master_key.ts";
-import { childSeed, foreignKey, kemKeyOf } from "../../keys/pqseal_family.ts";
+import { childSeedsOf, foreignKey, kemKeyOf } from "../../keys/pqseal_family.ts";
 import { takenFrom } from "../../keys/primary_key.ts";
 import { type PublicKey, rawKeysOf } from "../../keys/public_key.ts";
-import { passphraseWrapper, recipientOf, unwrapWithKey, wrapForKey } from "../../slots/age.ts";
+import { passphraseWrapper, unwrapWithKey, wrapForKey } from "../../slots/age.ts";
 import type { SearchOptions } from "../../slots/search.ts";
 import type { Unwrapper, Wrapper } from "../../slots/wrapper.ts";
 import { sealChunks } from "../../stream/chunks.ts";
@@ -64,18 +63,16 @@ export class Identity implements AnySecretKey, Unwrapper {
   readonly publicKey: Recipient;
   readonly #secret: KeyBytes;
 
-  constructor(secret: KeyBytes, origin?: AnyPublicKey) {
+  constructor(secret: KeyBytes, publicKey: Recipient) {
     this.#secret = secret;
-    this.publicKey = origin ? Recipient.from(origin) : new Recipient(recipientOf(secret));
+    this.publicKey = publicKey;
   }
 
   static from(key: AnySecretKey): Identity {
     if (key instanceof Identity) return key;
     checkConvertible(key.publicKey);
-    return new Identity({
-      type: "mlkem768x25519",
-      bytes: childSeed(seedOf(key as MasterKey), "kem"),
-    }, key.publicKey);
+    const bytes = childSeedsOf(seedOf(key as MasterKey)).kem;
+    return new Identity({ type: "mlkem768x25519", bytes }, Recipient.from(key.publicKey));
   }
 
   async unwrap(
@@ -129,11 +126,4 @@ export function toAgeRecipient(key: AnyPublicKey): AnyPublicKey {
  */
 export function toAgeIdentity(key: AnySecretKey): AnySecretKey {
   return Identity.from(key);
-}
-
-/** Makes a new age identity. With `postQuantum: false` it is X25519, which age before 1.3 needs. */
-export function generateAgeIdentity(
-  { postQuantum = true }: { readonly postQuantum?: boolean } = {},
-): AnySecretKey {
-  return new Identity({ type: postQuantum ? "mlkem768x25519" : "X25519", bytes: randomBytes(32) });
 }

@@ -55,7 +55,7 @@ export function readSignature({ bytes }: Item): StoredSignature {
     comment: claim.comment,
     message: claim.type === "message" ? claim.message : undefined,
     async verify([key], data) {
-      if (!hybridVerify(verifyingKeyOf(key), "claim", covered, signature)) {
+      if (!await hybridVerify(verifyingKeyOf(key), "claim", covered, signature)) {
         throw new PqsealError(
           "bad-signature",
           "the signature is damaged, or was not made by the key that it names",

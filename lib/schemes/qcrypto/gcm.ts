@@ -3,7 +3,8 @@
 import { concat, EMPTY, KIB } from "../../../formats/base/bytes.ts";
 import { PqsealError } from "../../../formats/base/error.ts";
 import { type ByteReader, collect, type Source } from "../../../formats/base/reader.ts";
-import { portableAead, TAG_SIZE } from "../../crypto/aead.ts";
+import { TAG_SIZE } from "../../crypto/aead.ts";
+import { portableGcm } from "../../crypto/aes.ts";
 import { moveInto, type NativeDecipher, nativeFor } from "../../crypto/native.ts";
 import type { Hold } from "../../stream/hold.ts";
 
@@ -37,7 +38,7 @@ export async function* sealGcm(input: ByteReader, message: GcmMessage): AsyncGen
   if (!native) {
     const plain = await collect((await hold(plaintext)).read());
     const sealed = new Uint8Array(plain.length + TAG_SIZE);
-    portableAead("AES-256-GCM", key).seal(nonce, plain, sealed);
+    portableGcm(key).seal(nonce, plain, sealed);
     return yield* cut(sealed, bufferSize);
   }
   const sealer = native.createCipheriv("aes-256-gcm", key, nonce, NATIVE_OPTIONS);
@@ -54,7 +55,7 @@ export async function* openGcm(input: ByteReader, message: GcmMessage): AsyncGen
   const native = nativeFor(input.size ?? Infinity);
   if (!native) {
     const sealed = concat([await collect((await hold(body)).read()), tag]);
-    if (!portableAead("AES-256-GCM", key).open(nonce, sealed, sealed)) throw failedTag();
+    if (!portableGcm(key).open(nonce, sealed, sealed)) throw failedTag();
     return yield* cut(sealed.subarray(0, -TAG_SIZE), bufferSize);
   }
   const opener = native.createDecipheriv("aes-256-gcm", key, nonce, NATIVE_OPTIONS);

@@ -1,7 +1,8 @@
 // A secret key under a passphrase.
 
 import { encodeWrap, SALT_SIZE, type Wrap } from "../../../formats/qcrypto/files.ts";
-import { NONCE_SIZE, portableAead, TAG_SIZE } from "../../crypto/aead.ts";
+import { NONCE_SIZE, TAG_SIZE } from "../../crypto/aead.ts";
+import { portableGcm } from "../../crypto/aes.ts";
 import { pbkdf2 } from "../../crypto/legacy/pbkdf2.ts";
 import { randomBytes } from "../../crypto/random.ts";
 import {
@@ -18,7 +19,7 @@ export async function wrap(secretKey: Uint8Array, passphrase: string): Promise<U
   const salt = randomBytes(SALT_SIZE), nonce = randomBytes(NONCE_SIZE);
   const key = await pbkdf2(newPassphrase(passphrase), salt, ITERATIONS);
   const sealed = new Uint8Array(secretKey.length + TAG_SIZE);
-  portableAead("AES-256-GCM", key).seal(nonce, secretKey, sealed);
+  portableGcm(key).seal(nonce, secretKey, sealed);
   key.fill(0);
   return encodeWrap({ salt, nonce, sealed });
 }
@@ -30,7 +31,7 @@ export async function unwrap(
   const secretKey = new Uint8Array(sealed.length - TAG_SIZE);
   for await (const spelling of passphraseSpellings(options, "key")) {
     const key = await pbkdf2(spelling, salt, ITERATIONS);
-    const opened = portableAead("AES-256-GCM", key).open(nonce, sealed, secretKey);
+    const opened = portableGcm(key).open(nonce, sealed, secretKey);
     key.fill(0);
     if (opened) return secretKey;
   }

@@ -1,6 +1,6 @@
-import { ed25519 } from "@noble/curves/ed25519.js";
+// Ed25519 and X25519 in JavaScript. They decide whatever native code cannot, or says no to.
 
-export const ED25519_SIGNATURE_SIZE = 64;
+import { ed25519, x25519 } from "@noble/curves/ed25519.js";
 
 export function ed25519PublicKey(seed: Uint8Array): Uint8Array {
   return ed25519.getPublicKey(seed);
@@ -20,5 +20,18 @@ export function ed25519Verify(
     return ed25519.verify(signature, message, key, { zip215: false });
   } catch {
     return false;
+  }
+}
+
+export function x25519PublicKey(secret: Uint8Array): Uint8Array {
+  return x25519.getPublicKey(secret);
+}
+
+/** Gives `undefined` for a point of low order, whose shared secret anybody can compute. */
+export function x25519Shared(secret: Uint8Array, publicKey: Uint8Array): Uint8Array | undefined {
+  try {
+    return x25519.getSharedSecret(secret, publicKey);
+  } catch {
+    return undefined;
   }
 }
