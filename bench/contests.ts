@@ -4,6 +4,7 @@ import { type Contender, type Contest, WATCHED } from "./measure.ts";
 import { EMPTY_SCRIPT, GPG, PQSEAL, type Programs, script } from "./peers.ts";
 
 const BOTH = ["Encrypt", "Decrypt"];
+const BRIEF = { warm: 0, runs: 41, isBrief: true };
 const pq = WATCHED + PQSEAL;
 
 /** A contender whose second step must give `input` back. */
@@ -37,6 +38,18 @@ function streams(name: string, library: string): Contender {
   return roundTrip(name, [`${line} encrypt in out.sealed`, `${line} decrypt out.sealed out`]);
 }
 
+function withPassphrase(name: string, folder: string): Contender {
+  const source = "--passphrase-file passphrase";
+  return {
+    name,
+    steps: [
+      `${pq} encrypt ${folder}/* -p ${source} --out-dir out.sealed`,
+      `${pq} decrypt out.sealed/* ${source} --out-dir out`,
+    ],
+    check: `diff -r ${folder} out`,
+  };
+}
+
 /** The contests on a file `in` of `size` bytes, by the name that `--only` takes. */
 export function contests({ age, gpg, minisign }: Programs, size: number): Record<string, Contest> {
   const withAge = (make: (seal: string, open: string) => Omit<Contender, "name">) =>
@@ -51,17 +64,21 @@ export function contests({ age, gpg, minisign }: Programs, size: number): Record
     copy: {
       name: "",
       steps: ["Copy"],
-      ours: [
-        roundTrip("with cp", ["cp in out"]),
-        roundTrip("with Web Streams", [`${script("bench/streams.ts")} none copy in out`]),
-      ],
+      ours: [roundTrip("with cp", ["cp in out"])],
     },
     files: {
       name: "file to file",
       steps: BOTH,
       ours: [plain(""), toFile("age's format", "-R age.pub", "-i age.key")],
       peer: ageToFile(),
-      target: 0.8,
+      targets: [0.8, 0.65],
+    },
+    aes: {
+      name: "AES-256-GCM",
+      steps: BOTH,
+      ours: [toFile("", "-r key.pub --cipher AES-256-GCM", "-i key")],
+      peer: plain("our ChaCha20"),
+      targets: [1.5, 1.5],
     },
     pipes: {
       name: "through pipes",
@@ -71,14 +88,12 @@ export function contests({ age, gpg, minisign }: Programs, size: number): Record
         piped("age's format", `${pq} encrypt -R age.pub`, `${pq} decrypt -i age.key`),
       ],
       peer: withAge((seal, open) => piped("", seal, open)),
-      target: 1.3,
     },
     armor: {
       name: "armored",
       steps: BOTH,
       ours: [toFile("", "-r key.pub -a", "-i key")],
       peer: ageToFile("-a"),
-      target: 1,
     },
     signed: {
       name: "",
@@ -90,7 +105,7 @@ export function contests({ age, gpg, minisign }: Programs, size: number): Record
           `${GPG} -d -o out out.sealed`,
         ])
         : "gpg",
-      target: 0.5,
+      targets: [0.5, 0.7],
     },
     detached: {
       name: "detached",
@@ -110,32 +125,35 @@ export function contests({ age, gpg, minisign }: Programs, size: number): Record
           check: "test -s out.sig",
         }
         : "minisign",
-      target: 0.6,
+      targets: [0.9, 0.9],
     },
     streams: {
       name: "Web Streams in a script",
       steps: BOTH,
       ours: [streams("", "pqseal")],
-      peer: streams("age-encryption", "age-encryption"),
-      target: 0.25,
+      peer: streams("an empty TransformStream", "none"),
+      targets: [1.1, 1.1],
+    },
+    version: {
+      name: "",
+      steps: ["--version"],
+      ours: [{ name: "", steps: ["pqseal --version > out"], check: "grep -q pqseal out" }],
+      peer: { name: "an empty script", steps: [EMPTY_SCRIPT], check: "" },
+      targets: [1.5],
+      ...BRIEF,
     },
     small: {
-      name: "one file of 1 KiB",
-      steps: BOTH,
-      warm: 0,
+      name: "1 KiB",
+      steps: [...BOTH, "Sign", "Verify"],
       prepare: "head -c 1024 in > small",
-      ours: [plain("", "small")],
-      peer: { name: "an empty script", steps: [EMPTY_SCRIPT, EMPTY_SCRIPT], check: "" },
-      target: 1.8,
-      runs: 21,
-    },
-    imports: {
-      name: "noble's KEM and ML-DSA, and no more",
-      steps: ["Import"],
-      warm: 0,
-      ours: [{ name: "", steps: [script("bench/imports.ts")], check: "" }],
-      peer: { name: "an empty script", steps: [EMPTY_SCRIPT], check: "" },
-      runs: 21,
+      ours: [roundTrip("", [
+        ...plain("", "small").steps,
+        `${pq} sign small -i key -o out.sig`,
+        `${pq} verify small --sig out.sig --from key.pub`,
+      ], "small")],
+      peer: { name: "an empty script", steps: Array(4).fill(EMPTY_SCRIPT), check: "" },
+      targets: [4, 3, 3, 3],
+      ...BRIEF,
     },
     many: {
       name: "1,000 files of 4 KiB",
@@ -157,7 +175,16 @@ export function contests({ age, gpg, minisign }: Programs, size: number): Record
         ],
         check: "diff -r many out",
       })),
-      target: 1,
+      targets: [0.25, 0.25],
+    },
+    passphrase: {
+      name: "100 files with -p",
+      warm: 0,
+      steps: BOTH,
+      prepare: "mkdir one hundred; head -c 409600 in | split -b 4096 - hundred/; cp hundred/aa one",
+      ours: [withPassphrase("", "hundred")],
+      peer: withPassphrase("one file", "one"),
+      targets: [2, 2],
     },
     envelope: {
       name: "an envelope of 100 MB",

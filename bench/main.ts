@@ -7,7 +7,7 @@ import { MIB, showSize } from "../formats/base/bytes.ts";
 import { statOf } from "../lib/fs/paths.ts";
 import { contests, diskContests } from "./contests.ts";
 import { type Contest, hasTime, HEADING, hold, shell } from "./measure.ts";
-import { type Programs, setUp, tearDown } from "./peers.ts";
+import { install, type Programs, setUp, tearDown } from "./peers.ts";
 
 const { values } = parseArgs({
   args: Deno.args,
@@ -52,8 +52,14 @@ console.log(
 );
 if (!hasTime) console.log("GNU time is missing, so memory is not measured.");
 console.log(`\n${HEADING}`);
-await holdAll(inMemory, values.dir, (programs) => contests(programs, size), {
-  prepare: `head -c ${size} /dev/urandom > in`,
-  warm: 1.5 * size,
-});
-await holdAll(onDisk, undefined, () => diskContests(size));
+const root = await Deno.makeTempDir({ prefix: "pqseal-bench-" });
+try {
+  await install(root);
+  await holdAll(inMemory, values.dir, (programs) => contests(programs, size), {
+    prepare: `head -c ${size} /dev/urandom > in`,
+    warm: 1.5 * size,
+  });
+  await holdAll(onDisk, undefined, () => diskContests(size));
+} finally {
+  await Deno.remove(root, { recursive: true });
+}

@@ -19,12 +19,14 @@ export interface Contest {
   readonly ours: readonly Contender[];
   /** What our times are divided by. A string names a peer that is missing. */
   readonly peer?: Contender | string;
-  /** The highest ratio that we aim for. */
-  readonly target?: number;
+  /** The highest ratio that we aim for, in each step. */
+  readonly targets?: readonly number[];
   /** Shows a rate too. */
   readonly bytes?: number;
   /** Bytes to write and free before each step: a virtual machine is slow to touch fresh memory. */
   readonly warm?: number;
+  /** Leaves memory unmeasured, since starting GNU time would show in so short a run. */
+  readonly isBrief?: boolean;
   /** Overrides the number of runs. */
   readonly runs?: number;
 }
@@ -66,7 +68,9 @@ export async function hold(contest: Contest, folder: string, runs: number): Prom
     for (const who of contenders) {
       for (const [i, line] of who.steps.entries()) {
         if (contest.warm) await shell(`head -c ${contest.warm} /dev/zero > warm; rm warm`, folder);
-        samples.get(who)![i].push(await time(line, folder));
+        samples.get(who)![i].push(
+          await time(contest.isBrief ? line.replace(WATCHED, "") : line, folder),
+        );
       }
       await shell(`${who.check}\nrm -rf out*`, folder);
     }
@@ -75,7 +79,7 @@ export async function hold(contest: Contest, folder: string, runs: number): Prom
     contest.steps.map((step, i) => {
       const own = samples.get(who)![i], seconds = median(own);
       const theirs = peer && median(samples.get(peer)![i]);
-      const ratio = theirs && seconds / theirs, { target, bytes } = contest;
+      const ratio = theirs && seconds / theirs, { bytes } = contest, target = contest.targets?.[i];
       const peak = Math.max(...own.map(({ peak }) => peak ?? 0));
       const cells = [
         [step, contest.name, who.name].filter(Boolean).join(", "),

@@ -21,9 +21,16 @@ const inProject = (path: string): string =>
 // Deno opens /dev/shm only to a program with every permission.
 const DENO = `${quoted(Deno.execPath())} run -A --config ${inProject("deno.json")}`;
 export const script = (path: string): string => `${DENO} ${inProject(path)}`;
-export const EMPTY_SCRIPT = `${DENO} empty.ts`;
-export const PQSEAL = `env PQSEAL_HOME=keyring ${script("cli.ts")} --quiet`;
+export const EMPTY_SCRIPT = `${quoted(Deno.execPath())} run --no-config empty.js`;
+export const PQSEAL = "pqseal --quiet";
 export const GPG = "gpg --homedir gnupg --batch --quiet --trust-model always";
+
+/** Installs the command as a user would, and makes it the `pqseal` of every later line. */
+export async function install(root: string): Promise<void> {
+  await shell(`DENO_INSTALL_ROOT=${quoted(root)} ${script("scripts/install.ts")}`);
+  Deno.env.set("PATH", `${root}/bin:${Deno.env.get("PATH")}`);
+  Deno.env.set("PQSEAL_HOME", `${root}/keyring`);
+}
 
 /** Leaves each program's keys in `folder`. */
 export async function setUp(folder: string): Promise<Programs> {
@@ -32,7 +39,8 @@ export async function setUp(folder: string): Promise<Programs> {
      ${PQSEAL} key export key --format age -o age.key
      ${PQSEAL} key public key --format age -o age.pub
      ${PQSEAL} qcrypto gen-key --public q.pub --private q.key
-     touch empty.ts`,
+     echo 'tall gates hum loudly' > passphrase
+     touch empty.js`,
     folder,
   );
   const gpg = await version("gpg --version", /\d[\d.]+/);

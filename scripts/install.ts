@@ -47,7 +47,17 @@ async function install(): Promise<void> {
 
 async function build(folder: string): Promise<void> {
   const deno = Deno.execPath();
-  await run([deno, "bundle", "--code-splitting", "--outdir", folder, "cli.ts", WORKER]);
+  await run([
+    deno,
+    "bundle",
+    "--platform=browser",
+    "--minify",
+    "--code-splitting",
+    "--outdir",
+    folder,
+    "cli.ts",
+    WORKER,
+  ]);
   // The program looks for the worker beside itself, under the name that it has in the source.
   const bundled = WORKER.replace(/ts$/, "js");
   await Deno.writeTextFile(join(folder, basename(WORKER)), `import "./${bundled}";\n`);

@@ -26,7 +26,7 @@ export class ByteReader implements Source {
   constructor(data: Data, size?: number) {
     this.size = data instanceof Uint8Array ? data.length : size;
     this.#pieces = piecesOf(data)[Symbol.asyncIterator]();
-    if (data instanceof ReadableStream) this.#stream = data;
+    if (isWebStream(data)) this.#stream = data;
   }
 
   /** How many bytes have been consumed. */
@@ -156,9 +156,14 @@ export function tooLarge(what: string, limit: number): PqsealError {
   });
 }
 
+/** Deno loads its Web Streams when `ReadableStream` is first named, which a small job need not pay. */
+function isWebStream(data: unknown): data is ReadableStream<Uint8Array> {
+  return "getReader" in Object(data);
+}
+
 function piecesOf(data: Data): Source {
   if (data instanceof Uint8Array) return once(data);
-  if (data instanceof ReadableStream) return streamPieces(data);
+  if (isWebStream(data)) return streamPieces(data);
   if (typeof data?.[Symbol.asyncIterator] === "function") return data;
   throw new TypeError("the input must be a Uint8Array or a stream of them");
 }

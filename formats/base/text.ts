@@ -59,6 +59,8 @@ export function decodeUtf8(bytes: Uint8Array): string | undefined {
 
 /** Escapes whatever could move the cursor, break the line or reorder the text on a terminal. */
 export function printable(text: string): string {
+  // Compiling the pattern below takes a millisecond, and most text is plain ASCII.
+  if (!/[^ -~]/.test(text)) return text;
   return text.replace(
     /[\p{Cc}\p{Cs}\p{Zl}\p{Zp}\p{Bidi_Control}\u200b\u2060\ufeff]/gu,
     (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
