@@ -1,5 +1,6 @@
 // Text files that hold keys: their comments, and the lines that are left once the keys are read.
 
+import { KIB } from "../base/bytes.ts";
 import { PqsealError } from "../base/error.ts";
 import { blank, FILLER, FILLERS, lineAt, withoutCommentLines } from "../base/text.ts";
 import { repairDashes } from "./dashes.ts";
@@ -17,9 +18,15 @@ const BLOCK = new RegExp(
 );
 const MARKER = /(BEGIN|END) [A-Z0-9 ]{0,80}(KEY|CERTIFICATE)/;
 const OTHER_KEY = /\b(ssh-[\w@.-]{1,40}|ecdsa-sha2-[\w@.-]{1,40}) AAAA|^github:\w/;
-/** Forty characters of base64 or bech32. Hex is left alone, since it may be a fingerprint. */
-const ENCODED = /^(?!(0x)?[0-9a-f]+$)(?=.*\d)[a-z0-9+/=]{40,}$/i;
-const MAIL_HEADER = /^(From |(From|To|Subject|Received|Return-Path|Delivered-To|MIME-Version): )/i;
+/** A run of base64 or bech32 that is longer than a SHA-256. Hex may be a fingerprint. */
+const ENCODED = /^(?!(0x)?[0-9a-f]+$)(?=.*\d)[a-z0-9+/=]{48,}$/i;
+const OUR_MARKER = /(BEGIN|END) (PQSEAL|SARE|QCRYPTO) /;
+const MAIL_HEADERS = /^(?:From |[\w-]{1,80}: )(?:.|\r?\n(?=.))*/;
+
+/** Whether the text is a mail that was saved with its headers. */
+export function isSavedMail(text: string): boolean {
+  return /^From:? /im.test(MAIL_HEADERS.exec(text.slice(0, 64 * KIB))?.[0] ?? "");
+}
 
 /** The text in which to look for armored keys. A key that was commented out is gone from it. */
 export function uncommented(text: string): string {
@@ -48,13 +55,16 @@ export function withoutBlocks(text: string, wasRead: (label: string) => boolean)
  * over it would leave a reader out. `wasRead` tells the lines of a key that has no armor.
  */
 export function otherLines(text: string, wasRead: (encoded: string) => boolean): Line[] {
-  // A saved mail has base64 of its own, in its signature headers and its attachments.
-  const isMail = MAIL_HEADER.test(text), lines: Line[] = [];
+  // A saved mail has base64 of its own in headers and attachments, and may bring an OpenPGP key.
+  const isMail = isSavedMail(text), lines: Line[] = [];
   let number = 1;
   for (const [, line, end] of text.matchAll(/([^\r\n]*)(\r\n?|\n|$)/g)) {
     const bare = line.replace(FILLERS, " ").trim();
     if (bare && !wasRead(bare)) {
-      if (MARKER.test(bare) || OTHER_KEY.test(bare) || (!isMail && ENCODED.test(bare))) {
+      const isKey = isMail
+        ? MARKER.test(bare) && OUR_MARKER.test(bare)
+        : MARKER.test(bare) || OTHER_KEY.test(bare) || ENCODED.test(bare);
+      if (isKey) {
         throw new PqsealError(
           "malformed",
           `line ${number} looks like a key, but is damaged or of a kind that cannot be used ` +

@@ -6,7 +6,7 @@ type Fields = Readonly<Record<string, unknown>>;
 
 const FOR_SIGNER = /^(sign|signers?|singer|sign(with|as|by)|signedby|sign(ing|er)?keys?|form)$/i;
 const FOR_FROM =
-  /^(from|form|signers?|singer|signedby|senders?|verify(with|by|from|keys?|ingkeys?)?|verifiers?)$/i;
+  /^(from(keys?)?|form|(expected|required)?signers?|singer|signedby|senders?|verif(y(with|by|from|keys?|ingkeys?)?|iers?|icationkeys?))$/i;
 const FOR_KNOWN = /^(known?|known?(keys|signers)|trusted(keys|signers)?)$/i;
 
 /** Checks the options of a call that may sign. */
@@ -31,8 +31,13 @@ export function checkTrustOptions(options: object): void {
     if (isKey(from) || holds(from, isSecretKey)) {
       throw new TypeError("`from` must be a list of public keys; write `from: [key.publicKey]`");
     }
+  } else if (from === "") {
+    throw new TypeError("`from` must be a list of public keys, and is an empty string");
   } else {
-    // A secret key in `signer` is for `encrypt`.
+    // A secret key in `signer` is for `encrypt`. Anything else there was meant to name the signer.
+    if (fields.signer && !isSecretKey(fields.signer)) {
+      throw misplaced("signer", "from: [publicKey]");
+    }
     const meant = isSecretKey(fields.signer) ? { ...fields, signer: undefined } : fields;
     const name = fields.verify === true && !known ? "verify" : nameAmong(meant, FOR_FROM, isKey);
     if (name) throw misplaced(name, "from: [publicKey]");
@@ -43,7 +48,9 @@ export function checkTrustOptions(options: object): void {
 /** Under another name, the data would never be compared with an attached signature's message. */
 export function checkDataOption(options: object): void {
   const { data, message } = options as Fields;
-  if (data === undefined && (message instanceof Uint8Array || message instanceof Blob)) {
+  const isData = typeof message === "string" || message instanceof Uint8Array ||
+    message instanceof Blob;
+  if (data === undefined && isData) {
     throw misplaced("message", "data");
   }
 }

@@ -1,6 +1,6 @@
 // The slots of our own format (docs/formats.md, "Slots").
 
-import { equal, fromHex } from "../../formats/base/bytes.ts";
+import { equal, fromHex, toHex } from "../../formats/base/bytes.ts";
 import { PqsealError } from "../../formats/base/error.ts";
 import type { Slot } from "../../formats/base/slot.ts";
 import {
@@ -21,6 +21,7 @@ import {
   type UnlockOptions,
   wrongPassphrase,
 } from "./passphrase.ts";
+import type { BatchOptions } from "./passphrase_batch.ts";
 import { paced, type SearchOptions } from "./search.ts";
 import type { Unwrapper, WrapOptions, Wrapper } from "./wrapper.ts";
 
@@ -88,15 +89,20 @@ export function passphraseWrapper(passphrase: string, workFactor?: number): Wrap
   };
 }
 
-export function passphraseUnwrapper(options: UnlockOptions): Unwrapper {
+export function passphraseUnwrapper(options: UnlockOptions & BatchOptions): Unwrapper {
   return {
     async unwrap([slot]) {
       if (!isPassphraseSlot(slot)) return undefined;
       const scrypt = { salt: slot.salt, logN: slot.log_n, r: slot.r, p: slot.p };
+      const content = [toHex(slot.salt), slot.log_n, slot.r, slot.p, toHex(slot.key)].join();
+      const known = options.batch?.opened.get(content);
+      if (known) return known;
       checkCost(scrypt, options.maxWorkFactor);
       for await (const passphrase of passphraseAttempts(options, "file")) {
         const fileKey = openOnce(await passphraseKey(passphrase, scrypt), slot.key);
-        if (fileKey) return fileKey;
+        if (!fileKey) continue;
+        options.batch?.opened.set(content, fileKey);
+        return fileKey;
       }
       throw wrongPassphrase("file");
     },

@@ -21,6 +21,7 @@ import { findFileKey, type Search, whyNoKey } from "../../keys/find_file_key.ts"
 import { foreignKey } from "../../keys/pqseal_family.ts";
 import { checkedSigner, verifyingKeyOf } from "../../keys/signer.ts";
 import { checkSigner, possibleSigners } from "../../keys/trust.ts";
+import type { BatchOptions } from "../../slots/passphrase_batch.ts";
 import { hintsAt, passphraseUnwrapper, passphraseWrapper, slotsFor } from "../../slots/pqseal.ts";
 import { wrapForAll, type Wrapper } from "../../slots/wrapper.ts";
 import { type ChunkPlan, type ChunkSignature, plainSize } from "../../stream/plan.ts";
@@ -40,8 +41,7 @@ export async function seal(
     signer: key && { fingerprint: key.fingerprint, suite: key.suite, created: new Date() },
     comment: options.comment,
   });
-  const fileKey = randomBytes(32), salt = randomBytes(32);
-  const slots = await wrapForAll(wrappersOf(options), fileKey, "pqseal", options);
+  const { fileKey, slots } = await fileKeyFor(options), salt = randomBytes(32);
   const keys = deriveKeys(fileKey, salt);
   const header = {
     cipher: options.cipher ?? "ChaCha20-Poly1305",
@@ -54,6 +54,19 @@ export async function seal(
   const bytes = concat([covered, hmac(keys.header, covered)]);
   const sign = signer && ((body: Uint8Array) => signer.sign("chunk", body));
   return { header: bytes, plan: planOf(header, bytes, keys.payload, key?.suite, { sign }) };
+}
+
+async function fileKeyFor(
+  options: EncryptOptions & BatchOptions,
+): Promise<{ fileKey: Uint8Array; slots: readonly Slot[] }> {
+  async function make(): Promise<{ fileKey: Uint8Array; slots: Slot[] }> {
+    const fileKey = randomBytes(32);
+    return { fileKey, slots: await wrapForAll(wrappersOf(options), fileKey, "pqseal", options) };
+  }
+  if (!options.batch || options.passphrase === undefined) return await make();
+  // The slot's nonce is fixed, so the file key is shared with it. Each file's salt parts the keys.
+  const { fileKey, slots } = await (options.batch.written ??= make());
+  return { fileKey: fileKey.slice(), slots };
 }
 
 function wrappersOf({ to = [], passphrase, workFactor, onWarning }: EncryptOptions): Wrapper[] {
