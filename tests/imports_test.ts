@@ -93,7 +93,7 @@ Deno.test("formats/ imports no cipher, and the source no package of the tests", 
     packagesOf(formats),
     /^(node:|npm:\/?@noble\/(ciphers|curves|post-quantum))/m,
   );
-  assert.doesNotMatch(packagesOf(SOURCE), /^npm:\/?(fast-check|age-encryption|bson)@/m);
+  assert.doesNotMatch(packagesOf(SOURCE), /^npm:\/?(fast-check|age-encryption|bson|hpke)@/m);
 });
 
 Deno.test("the portable entry points reach nothing that Node 20 or a browser lacks", () => {

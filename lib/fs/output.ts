@@ -134,7 +134,7 @@ export async function writeTarget<T>(
     checkTarget(target);
     if (target.force) Deno.renameSync(path, final);
     else publishNew(path, final);
-    syncFolder(folderOf(final));
+    await syncFolder(folderOf(final));
     return result;
   } finally {
     discard(path);
@@ -202,10 +202,10 @@ async function sync(file: Deno.FsFile): Promise<void> {
 }
 
 /** Makes a new name survive a power cut, where the system lets a folder be synced. */
-function syncFolder(path: string): void {
+async function syncFolder(path: string): Promise<void> {
   try {
     using folder = Deno.openSync(path);
-    folder.syncSync();
+    await folder.sync();
   } catch {
     // The file itself is synced and in place.
   }

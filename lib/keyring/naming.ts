@@ -57,7 +57,9 @@ export function matcher(who: string): (entry: Named) => boolean {
 
 /** The digits of `text`, if it reads as a fingerprint or as enough of the start of one. */
 export function digitsOf(text: string): string | undefined {
-  const digits = fold(text).replace(/^0x|[ :]/g, "").toUpperCase();
+  const bare = fold(text).replace(/^(0x|sha256:)|[ :]/g, "").toUpperCase();
+  // Fewer digits with dashes among them may well be a date.
+  const digits = /^([0-9A-F]{4}-){3}/.test(bare) ? bare.replaceAll("-", "") : bare;
   return /^[0-9A-F]{8,}$/.test(digits) ? digits : undefined;
 }
 

@@ -4,6 +4,7 @@ import { ByteReader, collect } from "../../formats/base/reader.ts";
 import type { Decrypted, DecryptOptions } from "../schemes/options.ts";
 import type { Decryption } from "../schemes/scheme.ts";
 import { schemeOf } from "../schemes/table.ts";
+import { type BatchOptions, inTurn } from "../slots/passphrase_batch.ts";
 import { openChunks } from "../stream/chunks.ts";
 import { type Hold, holdInMemory } from "../stream/hold.ts";
 import { deferred, streamEnds } from "../stream/web.ts";
@@ -85,7 +86,7 @@ export type Opened = Decryption & {
 /** Detects the format, finds the key and checks the header. */
 export async function startDecryption(
   file: ByteReader,
-  options: DecryptOptions,
+  options: DecryptOptions & BatchOptions,
   hold: Hold,
 ): Promise<Opened> {
   checkTrustOptions(options);
@@ -93,7 +94,10 @@ export async function startDecryption(
   const sample = (await input.front()).slice(0, SAMPLE);
   const explained = (error: unknown): unknown => armored ? error : withCause(error, sample);
   try {
-    const opening = await (await schemeOf(row)).open(input, options, hold);
+    const opening = await inTurn(
+      options,
+      async () => (await schemeOf(row)).open(input, options, hold),
+    );
     const result = { ...opening.result, format: row.name };
     return { ...opening, result, input, armored, explained };
   } catch (error) {

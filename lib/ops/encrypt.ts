@@ -14,6 +14,7 @@ import {
   schemeOf,
 } from "../schemes/table.ts";
 import { newPassphrase } from "../slots/passphrase.ts";
+import { type BatchOptions, inTurn } from "../slots/passphrase_batch.ts";
 import { sealChunks } from "../stream/chunks.ts";
 import { type Hold, holdInMemory } from "../stream/hold.ts";
 import { streamEnds } from "../stream/web.ts";
@@ -86,7 +87,7 @@ async function* encrypted(
 /** Checks the options and makes the header. */
 export async function startEncryption(
   input: ByteReader,
-  options: EncryptOptions,
+  options: EncryptOptions & BatchOptions,
   hold: Hold,
 ): Promise<Encryption> {
   const row = checkSettings(options);
@@ -103,7 +104,8 @@ export async function startEncryption(
     ]
     : undefined;
   checkSlotCount(to?.length ?? 1);
-  const encryption = await (await schemeOf(row)).seal(input, { ...options, to }, hold);
+  const seal = async () => (await schemeOf(row)).seal(input, { ...options, to }, hold);
+  const encryption = await (to ? seal() : inTurn(options, seal));
   if (!options.armor) return encryption;
   return { file: encodeStream(messageLabel(row), encryptedBytes(input, encryption)) };
 }

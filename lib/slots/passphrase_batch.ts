@@ -9,9 +9,19 @@ export interface PassphraseBatch {
   written?: Promise<{ readonly fileKey: Uint8Array; readonly slots: readonly Slot[] }>;
   /** The file keys of the passphrase slots that have been opened, by the slot's whole content. */
   readonly opened: Map<string, Uint8Array>;
+  /** Settles when the last header to have asked for its turn has been opened. */
+  turn?: Promise<unknown>;
 }
 
 /** An option of the command's own, which the library does not export. */
 export interface BatchOptions {
   readonly batch?: PassphraseBatch;
+}
+
+/** Opens a batch's headers one at a time, since each may ask a question or take scrypt's memory. */
+export function inTurn<T>({ batch }: BatchOptions, open: () => Promise<T>): Promise<T> {
+  if (!batch) return open();
+  const opened = Promise.resolve(batch.turn).then(open);
+  batch.turn = opened.catch(() => {});
+  return opened;
 }

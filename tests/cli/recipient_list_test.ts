@@ -74,12 +74,22 @@ Deno.test("a list takes names, addresses and fingerprints, and reports every oth
   await s.fails("encrypt -R list", /secret key/);
 });
 
-Deno.test("a key inside a saved mail works, and a name under it does not slip in unseen", async () => {
-  using s = await sessionKnowing(ann);
-  const head = `From: Eve <eve@example.org>\nDKIM-Signature: b=\n ${"Ab9/".repeat(16)}\n\n`;
-  s.write("mail", `${head}My key:\n${eve.key.export()}\nRegards\nAnn\noffice@example.org\n`);
-  const { data } = await s.ok("encrypt -R mail", /makes Ann .* a reader/, { input: "x" });
-  assert.equal(await readersOf(data), "Ann,Eve");
+Deno.test("a key inside a mail works, and the names in the mail are no readers", async () => {
+  using s = await sessionKnowing(ann, bob);
+  const head = `Date: Mon\nFrom: e@example.org\nTo: Carol,\n Bob <bob@example.org>\nDKIM: b=\n ${
+    "Ab9/".repeat(16)
+  }\n\n`;
+  const body = `My key:\n${eve.key.export()}\nRegards\nAnn\noffice@example.org\n${
+    "AB12".repeat(10)
+  }\n`;
+  const pgp = "-----BEGIN PGP PUBLIC KEY BLOCK-----\nmQ==\n-----END PGP PUBLIC KEY BLOCK-----\n";
+  for (const mail of [head + body + pgp, body]) {
+    s.write("mail", mail);
+    const { data } = await s.ok("encrypt -R mail", /adds no reader/, { input: "x" });
+    assert.equal(await readersOf(data), "Eve");
+  }
+  s.write("list", `the team\nAnn\n${eve.key.export()}`);
+  await s.ok("encrypt -R list", /makes Ann .* a reader/, { input: "x" });
 });
 
 Deno.test("a fingerprint or an age recipient never means a file", async () => {
@@ -91,6 +101,9 @@ Deno.test("a fingerprint or an age recipient never means a file", async () => {
     await s.fails(`verify tool --from ${name}`, /never means a file/);
     await s.fails(`encrypt tool -r ${name}`, /never means a file/);
     await s.ok(`verify tool --from ./${name}`);
+  }
+  for (const line of ["recipient add", "encrypt tool -R"]) {
+    await s.fails(`${line} ${ann.fingerprint}`, /never means a file/, { code: 2 });
   }
   s.write(ann.fingerprint, await eve.secret.export());
   await s.fails(`sign tool -i ${ann.fingerprint} -o other`, /never means a file/);
@@ -114,6 +127,8 @@ Deno.test("keys that a pattern put after -r are refused, unless they are marked 
     await s.fails(line, /b\.pub would not be a reader/, { code: 2 });
   }
   await s.fails("convert note -r a.pub b.pub", /would not be a reader/, { code: 2 });
+  s.write("c.pub", "ssh-ed25519 AAAAC3Nz");
+  await s.fails("encrypt note -r a.pub c.pub", /would not be a reader/, { code: 2 });
   await s.ok("encrypt -r a.pub note");
   await s.ok("encrypt -r a.pub -- b.pub");
   await s.ok("encrypt b.pub -r a.pub -f");

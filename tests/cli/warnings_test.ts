@@ -148,3 +148,31 @@ onTerminal(
     }
   },
 );
+
+Deno.test("a secret that is typed in place of a name is not repeated", async () => {
+  using s = await annsSession();
+  const file = await ann.secret.export(), words = await ann.secret.toMnemonic();
+  const body = file.split("\n")[2];
+  const lines = [
+    [body, "qcrypto", "decrypt", "--in", "note", "--out", "o", `--key=${file}`],
+    [words.slice(0, 20), "inspect", words],
+    ["velvet", "-d", "--password", "velvet", "note"],
+  ];
+  for (const [secret, ...line] of lines) {
+    const { code, stdout, stderr } = await s.run(line);
+    assert.ok(code > 0 && !(stdout + stderr).includes(secret), stdout + stderr);
+  }
+});
+
+Deno.test("--force keeps a key's words, and another tool's secret key", async () => {
+  using s = await annsSession();
+  await s.ok("key export --mnemonic -o words");
+  s.write("id", "-----BEGIN OPENSSH PRIVATE KEY-----\nAAAA\n");
+  for (const name of ["words", "id"]) await s.fails(`encrypt note -fo ${name}`, /a secret key/);
+});
+
+Deno.test("verify does not pretend to write the message of a detached signature", async () => {
+  using s = await annsSession();
+  await s.ok("sign note");
+  for (const flag of ["-c", "-fo pw"]) await s.fails(`verify note ${flag}`, /detached/);
+});

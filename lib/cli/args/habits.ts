@@ -48,7 +48,8 @@ export function translateHabit(typed: readonly string[]): string | undefined {
       ) {
         operands.push("FILE");
       }
-    } else if (word === "-" || !word.startsWith("-")) operands.push(word);
+    } else if (/^(-k|-pass|--password|--pw)$/.test(word)) at++;
+    else if (word === "-" || !word.startsWith("-")) operands.push(word);
   }
   // gpg takes the signature first, and then the data.
   if (command === "verify" && operands.length === 2) line.push("--sig", operands.shift()!);

@@ -3,7 +3,7 @@ import { statusOf } from "../../keys/trust.ts";
 import type { Args } from "../args/args.ts";
 import type { Context } from "../context.ts";
 import { inputName } from "../files/io.ts";
-import { isRecipientText } from "../keys/key_name.ts";
+import { isRecipientText, refuseKeyAsFile } from "../keys/key_name.ts";
 import { keyringOf } from "../keys/keyring.ts";
 import { findPublicKeys, publicKeysIn } from "../keys/public_keys.ts";
 import { Failure, prefixErrors } from "../ui/failure.ts";
@@ -17,6 +17,7 @@ import {
 
 export async function add(args: Args, context: Context): Promise<void> {
   const [path] = args.operands;
+  if (!isRecipientText(path)) refuseKeyAsFile(path);
   const keys =
     await (isRecipientText(path) ? findPublicKeys(context, [path]) : publicKeysIn(context, path));
   const options = { alias: args.one("as"), comment: args.one("comment") };

@@ -65,8 +65,6 @@ export async function verify(args: Args, context: Context): Promise<void> {
   const { format, signer, signedAt, comment, message } = result;
   if (message && (output !== undefined || (!json && subject.data === undefined))) {
     await writeOutput(context, destinationFrom(args, { content: "unknown" }), message);
-  } else if (output !== undefined) {
-    context.warn("the signature is detached, so there is no message for -o");
   }
   if (json) {
     const names = await namesOfKey(context, signer);
@@ -109,6 +107,12 @@ async function findSubject(context: Context, args: Args, extracting: boolean): P
   }
 
   const { signature, message, hasUnsignedContent } = loaded;
+  // Otherwise `verify x -o out && sh out` would run whatever was called `out` before.
+  if (extracting && !message) {
+    throw new Failure(
+      "the signature is detached, so it has no message to write; leave out -o or -c",
+    );
+  }
   if (path !== file && (file !== undefined || !message)) {
     return { signature, data: file ?? "-", name: inputName(file) };
   }

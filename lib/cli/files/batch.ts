@@ -20,6 +20,7 @@ import {
   withInput,
   withOutput,
 } from "./io.ts";
+import { overlapped } from "./overlap.ts";
 import type { Task, TaskList } from "./tasks.ts";
 
 export interface Operation {
@@ -91,19 +92,26 @@ export async function runBatch<T>(
   });
 
   const written = new Set<string>();
-  let before = 0, failed = 0;
-  for (const task of tasks) {
-    const watch = { onProgress: (done: number) => progress(before + done), signal: io.signal };
+  let done = 0, failed = 0;
+  function start(task: FileTask): Promise<Outcome<T>> {
+    let counted = 0;
+    function onProgress(bytes: number): void {
+      progress(done += bytes - counted);
+      counted = bytes;
+    }
+    return runTask(io, batch, task, transfer, { onProgress, signal: io.signal }, written);
+  }
+  for await (const [task, outcome] of overlapped(tasks, start, args.one("jobs") === "1")) {
     try {
-      await prefixErrors(`cannot ${verb} ${inputName(task.input)}`, async () => {
-        await report(await runTask(io, batch, task, transfer, watch, written));
-      });
+      await prefixErrors(
+        `cannot ${verb} ${inputName(task.input)}`,
+        async () => report(await outcome),
+      );
     } catch (error) {
       if (tasks.length === 1 || error instanceof UsageError || io.signal?.aborted) throw error;
       io.complain(error);
       failed++;
     }
-    before += task.size ?? 0;
   }
 
   if (tasks.length !== 1 || skipped > 0) {

@@ -13,6 +13,9 @@ import { FORMATS } from "../../schemes/table.ts";
 const LARGEST_KEY = 64 * KIB;
 
 const KEY_NAME = /(^|[._ -])(keys?|identity|identities)([._ -]|$)/i;
+/** Another tool's secret key, or the words that `key export --mnemonic` writes. */
+const OTHER_SECRET =
+  /^\s*-----BEGIN [A-Z ]*PRIVATE KEY( BLOCK)?-----|^([a-z]{3,8} ){23,95}[a-z]{3,8}\s+suite: /;
 /** The start of an age file for a passphrase, plain or in armor. */
 const LOCKED_AGE =
   /^(age-encryption\.org\/v1\n-> scrypt |\s*-----BEGIN AGE ENCRYPTED FILE-----\s+YWdlLWVuY3J5cHRpb24ub3JnL3YxCi0\+IHNjcnlwd)/;
@@ -30,7 +33,7 @@ export function asSecretKey(path: string, size: number): string | undefined {
     return size <= LARGEST_KEY ? "unreadable, so it may be a secret key" : undefined;
   }
   const text = decodeText(bytes);
-  if (holdsSecretKey(bytes, text)) return "a secret key";
+  if (OTHER_SECRET.test(text) || holdsSecretKey(bytes, text)) return "a secret key";
   // Without its passphrase, only the name tells a locked identity from any other age file.
   return size <= LARGEST_KEY && LOCKED_AGE.test(text) && KEY_NAME.test(baseName(path))
     ? "by its name a locked secret key"

@@ -2,6 +2,7 @@
 
 import { PqsealError, reworded } from "../../../formats/base/error.ts";
 import type { DecryptOptions } from "../../schemes/options.ts";
+import type { BatchOptions } from "../../slots/passphrase_batch.ts";
 import type { Args } from "../args/args.ts";
 import type { Context } from "../context.ts";
 import { knownSigners } from "./keyring.ts";
@@ -12,11 +13,13 @@ import { decryptionKeys } from "./secret_keys.ts";
 export async function decryptOptions(
   context: Context,
   args: Args,
-): Promise<(name: string) => DecryptOptions> {
+): Promise<(name: string) => DecryptOptions & BatchOptions> {
   args.exclude("ignore-signer", "from");
   const from = args.has("from") ? await findPublicKeys(context, args.all("from")) : undefined;
   const keys = await decryptionKeys(context, args.all("identity"));
+  const batch = { opened: new Map() };
   return (name) => ({
+    batch,
     keys,
     from,
     known: args.has("ignore-signer") ? undefined : knownSigners(context),

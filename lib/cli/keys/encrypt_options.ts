@@ -3,18 +3,21 @@
 import { KIB } from "../../../formats/base/bytes.ts";
 import type { Format } from "../../../formats/base/magic.ts";
 import { checkChunkSize, type Cipher } from "../../../formats/pqseal/header.ts";
-import { statOf } from "../../fs/paths.ts";
+import { folderOf, statOf } from "../../fs/paths.ts";
+import { findEntry } from "../../keyring/naming.ts";
 import type { AnyPublicKey } from "../../keys/key.ts";
 import { checkFeature, checkOptions } from "../../ops/encrypt.ts";
 import { readKeyList } from "../../ops/key_files.ts";
 import type { EncryptOptions } from "../../schemes/options.ts";
 import type { FormatRow } from "../../schemes/table.ts";
+import type { BatchOptions } from "../../slots/passphrase_batch.ts";
 import { type Args, parseSize } from "../args/args.ts";
 import type { Context } from "../context.ts";
 import { warnOfMisleadingName } from "../files/output_name.ts";
 import { asUsage, prefixErrors, UsageError } from "../ui/failure.ts";
 import { describeKey } from "../ui/names.ts";
 import type { OwnKey } from "./cache.ts";
+import { keyringEntries } from "./keyring.ts";
 import { checkReadable, signerOf } from "./own_key.ts";
 import { findPublicKeys } from "./public_keys.ts";
 import { recipientsInList } from "./recipient_list.ts";
@@ -36,7 +39,7 @@ export async function resolveEncryption(
   signing: string | boolean,
 ): Promise<Encryption> {
   args.exclude("passphrase", "recipient", "recipients-file");
-  await refuseStrayKeys(args);
+  await refuseStrayKeys(context, args);
   const size = args.one("chunk-size");
   const settings = {
     format: args.one("format") as Format | undefined,
@@ -67,7 +70,7 @@ export async function resolveEncryption(
 export async function unlockEncryption(
   context: Context,
   { options, signingKey }: Encryption,
-): Promise<{ options: EncryptOptions; summary: string }> {
+): Promise<{ options: EncryptOptions & BatchOptions; summary: string }> {
   const { to } = options, count = new Set(to?.map((key) => key.fingerprint)).size;
   let summary = to
     ? `, for ${count === 1 ? await describeKey(context, to[0]) : `${count} recipients`}`
@@ -75,7 +78,8 @@ export async function unlockEncryption(
   const signer = signingKey && await signerOf(context, signingKey);
   if (signer) summary += `, signed by ${await describeKey(context, signer.publicKey)}`;
   const passphrase = to ? undefined : await context.passphrases.forOutput();
-  return { options: { ...options, passphrase, signer: signer?.secret }, summary };
+  const batch = { opened: new Map() };
+  return { options: { ...options, passphrase, signer: signer?.secret, batch }, summary };
 }
 
 export function namesRecipients(args: Args): boolean {
@@ -109,10 +113,11 @@ async function recipients(context: Context, args: Args): Promise<AnyPublicKey[]>
 }
 
 /** Catches `-r team/*.pub`: only the first match is a recipient, and the rest would be inputs. */
-async function refuseStrayKeys(args: Args): Promise<void> {
+async function refuseStrayKeys(context: Context, args: Args): Promise<void> {
   for (const [name, flag] of [["recipient", "-r"], ["recipients-file", "-R"]] as const) {
     for (const path of args.following(name)) {
-      if (!await holdsPublicKey(path)) continue;
+      const isSibling = args.all(name).some((given) => isOfSamePattern(given, path));
+      if (!isSibling && !await holdsPublicKey(context, path)) continue;
       throw new UsageError(
         `${flag} takes one file, so the key in ${path} would not be a reader; write ${flag} ` +
           "before each, or use -R <(cat FILE...). To encrypt that file itself, put -- before it",
@@ -121,13 +126,19 @@ async function refuseStrayKeys(args: Args): Promise<void> {
   }
 }
 
-async function holdsPublicKey(path: string): Promise<boolean> {
+/** Whether `*.pub` could have given both. It catches keys that cannot be read, such as SSH's. */
+function isOfSamePattern(first: string, second: string): boolean {
+  return folderOf(first) === folderOf(second) && first.endsWith(".pub") && second.endsWith(".pub");
+}
+
+async function holdsPublicKey(context: Context, path: string): Promise<boolean> {
   try {
     const info = statOf(path);
     if (!info?.isFile || info.size > LARGEST_KEY_FILE) return false;
     const { keys, lines } = await readKeyList(Deno.readFileSync(path));
     // A document that quotes a key among other text is an ordinary file to encrypt.
-    return keys.length > 0 && lines.length === 0;
+    const entries = lines.length > 0 ? await keyringEntries(context) : [];
+    return keys.length + lines.length > 0 && lines.every(({ text }) => findEntry(entries, text));
   } catch {
     return false;
   }

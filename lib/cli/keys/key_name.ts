@@ -16,7 +16,7 @@ const PUBLIC_TEXT = /^\s*(age1\S{20}|ssh-\S+ )/i;
 const NEVER_A_FILE = /^\s*(age1[a-z0-9]{20}[a-z0-9\s,]*$|ssh-\S+ AAAA)/i;
 /** With this many digits, making another key whose fingerprint matches is impractical. */
 const UNFORGEABLE_DIGITS = 16;
-const SECRET_TEXT = /AGE-(SECRET-KEY|PLUGIN)-|-----BEGIN /i;
+const SECRET_TEXT = /AGE-(SECRET-KEY|PLUGIN)-|-----BEGIN |^[\w+/=\s]{1500,}$/i;
 const WORDS = /^(?:[\s\d.)]*[a-z]{3,8}\b){24}/i;
 
 /** The keyring's entry for `name`, or nothing if it means a file. If it could mean both, refuses. */
@@ -89,9 +89,17 @@ export function isRecipientText(who: string): boolean {
   return NEVER_A_FILE.test(who) || (PUBLIC_TEXT.test(who) && !isFile(who));
 }
 
+/** For a place that takes only a file: refuses a name that the user must have meant as a key. */
+export function refuseKeyAsFile(path: string): void {
+  if (!NEVER_A_FILE.test(path) && (digitsOf(path) ?? "").length < UNFORGEABLE_DIGITS) return;
+  throw new UsageError(
+    "a fingerprint or an age recipient never means a file; give it with -r, or put ./ before the name of a file",
+  );
+}
+
 /** Stops a secret that was typed in place of a name, before any message can repeat it. */
 export function refuseKeyText(name: string): void {
-  if (SECRET_TEXT.test(name)) {
+  if (SECRET_TEXT.test(name) && !NEVER_A_FILE.test(name)) {
     throw new UsageError("a key's text was given in place of its name; give the file's name");
   }
   if (WORDS.test(name) && !isFile(name)) {

@@ -47,7 +47,7 @@ export class Passphrases {
 
   /** How to open the encrypted file `name`. A typed passphrase is tried on the next files too. */
   forInput(name: string): UnlockOptions {
-    return this.#asking(name, this.#ofInput, (given) => this.#ofInput = given);
+    return this.#asking(name, () => this.#ofInput, (given) => this.#ofInput = given);
   }
 
   /** Runs `unlock` with the options for the key `label`, and gives the passphrase that it took. */
@@ -56,7 +56,9 @@ export class Passphrases {
     unlock: (options: UnlockOptions) => Promise<T>,
   ): Promise<{ unlocked: T; passphrase?: string }> {
     let passphrase: string | undefined;
-    const unlocked = await unlock(this.#asking(label, undefined, (given) => passphrase = given));
+    const unlocked = await unlock(
+      this.#asking(label, () => undefined, (given) => passphrase = given),
+    );
     if (passphrase !== undefined) this.#ofKeys.add(passphrase.normalize());
     return { unlocked, passphrase };
   }
@@ -112,7 +114,11 @@ export class Passphrases {
   }
 
   /** Options that try `earlier` or the supplied passphrase, and else ask up to three times. */
-  #asking(what: string, earlier: string | undefined, keep: (given: string) => void): UnlockOptions {
+  #asking(
+    what: string,
+    earlier: () => string | undefined,
+    keep: (given: string) => void,
+  ): UnlockOptions {
     let last = "", typed = 0, mayAsk = false;
     return {
       maxWorkFactor: this.maxWorkFactor,
@@ -120,9 +126,9 @@ export class Passphrases {
         const supplied = await this.supplied();
         mayAsk = supplied === undefined && this.#io.canAsk();
         if (supplied === undefined && !mayAsk) throw nobodyToAsk();
-        last = supplied ?? earlier ??
+        last = supplied ?? earlier() ??
           (typed++, await this.#io.askSecret(`Passphrase for ${what}: `));
-        earlier = undefined;
+        earlier = () => undefined;
         keep(last);
         return last;
       },

@@ -1,8 +1,8 @@
 // Reads a -R list. Every skipped line draws a warning, since it may have meant a recipient.
 
-import type { Line } from "../../../formats/armor/key_list.ts";
+import { isSavedMail, type Line } from "../../../formats/armor/key_list.ts";
 import { PqsealError } from "../../../formats/base/error.ts";
-import { quote } from "../../../formats/base/text.ts";
+import { decodeText, quote } from "../../../formats/base/text.ts";
 import { digitsOf, findEntry } from "../../keyring/naming.ts";
 import type { AnyPublicKey } from "../../keys/key.ts";
 import { parseSecretKeys, readKeyList } from "../../ops/key_files.ts";
@@ -10,15 +10,18 @@ import type { Context } from "../context.ts";
 import { inputName, readSmall } from "../files/io.ts";
 import { prefixErrors } from "../ui/failure.ts";
 import { describeKey } from "../ui/names.ts";
+import { refuseKeyAsFile } from "./key_name.ts";
 import { keyringEntries, keyringOf, withKeyringCertificates } from "./keyring.ts";
 
 const MAX_WARNINGS = 5;
 /** An address or the name of a key file, which can only have been meant as a recipient. */
 const MEANT_AS_RECIPIENT = /^([^\s@]+@[^\s@]+|\S+\.(pub|pem|key))$/;
+const CLOSING = /,$|^--$|^((best|kind|many) )?(regards|thanks|cheers|wishes|best|yours)\W*$/i;
 /** Only such a line is repeated in a message. Any other might be a secret. */
 const SAFE_TO_SHOW = /^([^\s@]{1,64}@[\w.-]{1,64}|\p{Lu}\p{Ll}{1,20}( \p{Lu}\p{Ll}{1,20})?)$/u;
 
 export function recipientsInList(context: Context, path: string): Promise<AnyPublicKey[]> {
+  refuseKeyAsFile(path);
   const list = inputName(path);
   return prefixErrors(`cannot use ${list}`, async () => {
     const file = await readSmall(context, path, "a public key");
@@ -27,10 +30,13 @@ export function recipientsInList(context: Context, path: string): Promise<AnyPub
     const keys = await Promise.all(written.map((key) => withKeyringCertificates(context, key)));
     const entries = lines.length > 0 ? await keyringEntries(context) : [];
     const named: [Line, AnyPublicKey][] = [], missing: Line[] = [], prose: Line[] = [];
-    for (const line of lines) {
+    const hasHeaders = isSavedMail(decodeText(file));
+    for (const [i, line] of lines.entries()) {
       const who = recipientOn(line);
       if (keys.some((key) => describes(who, key))) continue;
-      const entry = findEntry(entries, who);
+      // Who a mail was sent to, or who signs it off, is not who the user chose.
+      const isOfMail = keys.length > 0 && (hasHeaders || CLOSING.test(lines[i - 1]?.text ?? ""));
+      const entry = isOfMail ? undefined : findEntry(entries, who);
       if (entry) named.push([line, await keyringOf(context).publicKey(entry.fingerprint)]);
       else (digitsOf(who) || MEANT_AS_RECIPIENT.test(who) ? missing : prose).push(line);
     }
@@ -38,7 +44,7 @@ export function recipientsInList(context: Context, path: string): Promise<AnyPub
     // In a saved email with a key in it, an address or phone number is the sender's signature.
     const isMail = keys.length > 0 && prose.length > 0;
     const unusable = missing.find((line) =>
-      !isMail || (digitsOf(recipientOn(line)) ?? "").length >= 16
+      !isMail || (!hasHeaders && [16, 64].includes(digitsOf(recipientOn(line))?.length ?? 0))
     );
     if (unusable) {
       throw new PqsealError(
@@ -51,7 +57,7 @@ export function recipientsInList(context: Context, path: string): Promise<AnyPub
     const passed = [...missing, ...prose].sort((a, b) => a.number - b.number);
     for (const line of passed.slice(0, MAX_WARNINGS)) {
       context.warn(
-        `${list}: ${shown(line)} is neither a key nor a name in the keyring, and adds no reader`,
+        `${list}: ${shown(line)} is neither a key nor a listed name, and adds no reader`,
       );
     }
     if (passed.length > MAX_WARNINGS) {

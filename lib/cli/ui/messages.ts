@@ -5,7 +5,15 @@ import { printable } from "../../../formats/base/text.ts";
 import { explain } from "./failure.ts";
 
 /** A key that was typed where a name belongs, and so would be repeated as one. */
-const SECRET = /AGE-SECRET-KEY-[\w-]{16,}|-----BEGIN [A-Z ]*KEY-----\s[\w\s+/=-]*/gi;
+const SECRET = new RegExp(
+  [
+    /AGE-SECRET-KEY-[\w-]{16,}/,
+    /-----BEGIN [A-Z ]*KEY-----\s[\w\s+/=-]*/,
+    // The 24 words of a paper backup. Our own sentences have punctuation or shorter words.
+    /\b[a-z]{3,8}(?:\s+[a-z]{3,8}){23,}/,
+  ].map(({ source }) => source).join("|"),
+  "gi",
+);
 
 export interface Messages {
   /** From now on, only warnings and errors are printed. */

@@ -11,6 +11,7 @@ import { itemsIn } from "../../../ops/detect.ts";
 import { parsePublicKeys, parseSecretKeys } from "../../../ops/key_files.ts";
 import type { Context } from "../../context.ts";
 import { isStandard, readSmall, withInput } from "../../files/io.ts";
+import { refuseKeyText } from "../../keys/key_name.ts";
 import { Failure, prefixErrors } from "../../ui/failure.ts";
 import { type Options, passphraseOption } from "./options.ts";
 
@@ -44,6 +45,7 @@ export function shown(path: string): string {
 /** Gives `path` back if something is there. `what` is qcrypto's name for it. */
 export function existing(path: string, what: string, ...advice: string[]): string {
   if (isStandard(path) || statOf(path)) return path;
+  refuseKeyText(path);
   throw new Refusal(`${what} not found: ${shown(path)}`, ...advice);
 }
 
