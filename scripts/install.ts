@@ -5,7 +5,8 @@
 import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import { basename, delimiter, dirname, join, resolve } from "node:path";
-import { callerPath, PERMISSIONS, run, script, WINDOWS, WORKER } from "./project.ts";
+import { bundle } from "./bundle.ts";
+import { callerPath, PERMISSIONS, run, script, WINDOWS } from "./project.ts";
 
 const PROGRAM = "cli.js";
 const RUNTIME = WINDOWS ? "deno.exe" : "deno";
@@ -47,20 +48,7 @@ async function install(): Promise<void> {
 
 async function build(folder: string): Promise<void> {
   const deno = Deno.execPath();
-  await run([
-    deno,
-    "bundle",
-    "--platform=browser",
-    "--minify",
-    "--code-splitting",
-    "--outdir",
-    folder,
-    "cli.ts",
-    WORKER,
-  ]);
-  // The program looks for the worker beside itself, under the name that it has in the source.
-  const bundled = WORKER.replace(/ts$/, "js");
-  await Deno.writeTextFile(join(folder, basename(WORKER)), `import "./${bundled}";\n`);
+  await bundle(folder);
   const runtime = join(folder, RUNTIME);
   await Deno.link(deno, runtime).catch(() => Deno.copyFile(deno, runtime));
 }

@@ -12,22 +12,18 @@ const PRINTS_ONLY = /^(--version|-V|--help|-h)$/;
 
 /** Runs a command line in this process, and gives its exit status. */
 export async function main(typed: readonly string[]): Promise<number> {
-  const [permissions, home, outputs] = PRINTS_ONLY.test(typed.join(" ")) ? [] : await Promise.all([
-    import("./permissions.ts"),
-    import("../keyring/home.ts"),
-    import("../fs/output.ts"),
-  ]);
+  const setUp = PRINTS_ONLY.test(typed.join(" ")) ? undefined : await import("./set_up.ts");
   const messages = messagesTo(Deno.stderr, !Deno.noColor && Deno.stderr.isTerminal());
   // These four look into /proc or /dev, which Deno closes once any permission is given up.
   const suspendSignalHandlers = listenForSignals(interrupt);
   const streams = standardStreams();
   const { restoreEcho, ...prompts } = openTerminal(messages, interrupt);
   const words = markUndecodable(typed);
-  permissions?.dropPermissions(words);
+  setUp?.dropPermissions(words);
 
   /** No `finally` block runs on exit, so temporary files and the terminal are put right here. */
   function interrupt(): never {
-    outputs?.discardUnfinished();
+    setUp?.discardUnfinished();
     restoreEcho();
     messages.writeError("");
     Deno.exit(130);
@@ -38,7 +34,7 @@ export async function main(typed: readonly string[]): Promise<number> {
     ...messages,
     ...prompts,
     env: (name) => Deno.env.get(name),
-    keyringFolder: () => home?.defaultHome(),
+    keyringFolder: () => setUp?.defaultHome(),
     suspendSignalHandlers,
   });
 }

@@ -65,6 +65,8 @@ export function digitsOf(text: string): string | undefined {
 
 /** Names are the same if they differ only in case, spacing and invisible characters. */
 function fold(name: string): string {
+  // Compiling the Unicode patterns takes milliseconds, and most names are plain ASCII.
+  if (!/[^ -~]/.test(name)) return name.toLowerCase().replace(/ +/g, " ").trim();
   // Going through upper case joins ß with ss and ı with i. A sigma's form depends on its place in
   // the word, and İ leaves its dot behind as a combining mark.
   return lower(name).toUpperCase().toLowerCase().replaceAll("ς", "σ").normalize("NFD")

@@ -101,6 +101,8 @@ export function itemsIn(document: Uint8Array | string, expected: string): FoundI
   const blocks = decodeBlocks(uncommented(text), (label) => byLabel(label) !== undefined)
     .map((block) => ({ ...block, ...byLabel(block.label)! }));
   const beside = blocks.length > 0 && withoutBodies(repairDashes(text));
+  // Most key files are only armor, and compiling the patterns for other keys takes a while.
+  if (beside && /^[-A-Z\s]*$/.test(beside) && !beside.includes("AGE-")) return blocks;
   const items = beside
     ? [...blocks, ...unarmored(utf8(beside), beside, false)]
     : unarmored(bytes, text);
