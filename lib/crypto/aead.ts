@@ -15,10 +15,10 @@ export interface Aead {
   open(nonce: Uint8Array, sealed: Uint8Array, out: Uint8Array): boolean;
 }
 
-/** Native code allocates each result, so results are kept small enough to stay in the cache. */
+/** Native code allocates each result, so it is fed slices that fit the processor's cache. */
 const SLICE = 64 * KIB;
 
-/** The same, where the answer may have to be awaited. */
+/** An {@link Aead} that may be asynchronous, as Web Crypto is. */
 export interface AnyAead {
   seal(...call: Parameters<Aead["seal"]>): void | Promise<void>;
   open(...call: Parameters<Aead["open"]>): boolean | Promise<boolean>;

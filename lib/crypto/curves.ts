@@ -1,4 +1,5 @@
-// Ed25519 (RFC 8032) and X25519 (RFC 7748): native where the runtime has them, with noble's verdicts.
+// Ed25519 (RFC 8032) and X25519 (RFC 7748). Web Crypto is used for speed where it has them, but
+// every runtime must accept and refuse the same inputs as the noble library.
 
 import { concat, fromHex, toHex } from "../../formats/base/bytes.ts";
 import { natively, perSecret, publicBytesOf, type Subtle } from "./web_crypto.ts";
@@ -42,8 +43,9 @@ export async function ed25519Sign(seed: Uint8Array, message: Uint8Array): Promis
 }
 
 /**
- * Strict verification. Runtimes differ on odd encodings and on points of small order, so only noble
- * sees those. For the rest, whatever native code accepts noble accepts too, though not the reverse.
+ * Strict verification. Runtimes differ on non-canonical encodings and points of small order, so
+ * those go straight to noble. On other input Web Crypto can only be stricter than noble (it may
+ * leave out the cofactor), so its yes is final and its no is checked again.
  */
 export async function ed25519Verify(
   key: Uint8Array,

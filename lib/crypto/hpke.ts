@@ -73,7 +73,7 @@ export async function hpkeOpen(
   }
 }
 
-/** Section 5.1, with no pre-shared key. Wipes `shared`. */
+/** The key schedule of RFC 9180, section 5.1, with no pre-shared key. Wipes `shared`. */
 function schedule(
   name: KemName,
   shared: Uint8Array,

@@ -1,5 +1,5 @@
-// The one door to node:crypto. Browsers lack it, and in Deno loading it costs as much as starting
-// the program, so it is fetched only once there is enough work to repay that.
+// The only module that loads node:crypto. Browsers lack it, and in Deno loading it takes as long as
+// starting the program, so it is loaded only once there is enough work to be worth that.
 
 import { KIB } from "../../formats/base/bytes.ts";
 
@@ -44,12 +44,12 @@ export interface NativeCrypto {
 }
 
 const WORTH_LOADING = 256 * KIB;
-let work = 0;
+let bytesSoFar = 0;
 let loaded: NativeCrypto | undefined;
 
 /** Native code for a job of `size` bytes, if the runtime has some and it is worth loading by now. */
 export function nativeFor(size: number): NativeCrypto | undefined {
-  if (loaded || (work += size) < WORTH_LOADING) return loaded;
+  if (loaded || (bytesSoFar += size) < WORTH_LOADING) return loaded;
   const runtime = globalThis as { process?: { getBuiltinModule?(name: string): unknown } };
   return loaded = runtime.process?.getBuiltinModule?.("node:crypto") as NativeCrypto | undefined;
 }

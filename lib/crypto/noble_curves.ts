@@ -1,4 +1,5 @@
-// Ed25519 and X25519 in JavaScript. They decide whatever native code cannot, or says no to.
+// Ed25519 and X25519 in JavaScript, for when Web Crypto lacks them or refuses an input, and for
+// callers that cannot await.
 
 import { ed25519, x25519 } from "@noble/curves/ed25519.js";
 

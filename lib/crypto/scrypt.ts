@@ -7,7 +7,7 @@ import { nativeFor } from "./native.ts";
 const DEFAULT_WORK_FACTOR = 18;
 /** The highest that is read unless the caller allows more: 1 GiB. */
 const MAX_WORK_FACTOR = 20;
-/** Memory allowed above a limit, since the usual cost fills the limit with V alone. */
+/** Slack for scrypt's small buffers, since its main table alone fills a limit exactly. */
 const ALLOWANCE = MIB;
 
 /** The cost to write. It is one that a reader accepts by default. */
@@ -28,8 +28,8 @@ export function checkCost({ logN, r, p }: ScryptCost, limit: number = MAX_WORK_F
     throw new PqsealError("malformed", "its scrypt parameters are not valid");
   }
   const N = 2 ** logN, block = 128 * r;
-  // V has N blocks and B has p. OpenSSL also keeps a copy of B and two scratch blocks, which is the
-  // most of any implementation that we run on. With a small N these outweigh V.
+  // The main table (V in the RFC) has N blocks and the input buffer (B) has p. OpenSSL, which needs
+  // the most, also keeps a copy of B and two scratch blocks. With a small N these outweigh V.
   const bytes = block * (N + 2 * p + 2);
   // Filling and hashing B is work that does not shrink with N.
   const work = block * p * Math.max(N / 4, 4);

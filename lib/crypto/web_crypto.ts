@@ -1,5 +1,5 @@
-// The door to Web Crypto's newer algorithms. Cold, they are some twenty times faster than noble,
-// which then need not even be loaded.
+// Access to Web Crypto's newer algorithms. In a process that has just started they are some twenty
+// times faster than the noble library, which then need not even be loaded.
 
 /** The part of `SubtleCrypto` that we use, some of which is too new for TypeScript's types. */
 export interface Subtle {
@@ -59,7 +59,10 @@ export async function publicBytesOf(subtle: Subtle, secret: CryptoKey): Promise<
   );
 }
 
-/** Remembers what `derive` makes of each secret, for as long as that array is in use. */
+/**
+ * Caches `derive` by the array's identity, not its content, so that an entry is freed with its
+ * secret. An array must not be changed and then passed again: it would get the old result.
+ */
 export function perSecret<T>(derive: (secret: Uint8Array) => T): (secret: Uint8Array) => T {
   const derived = new WeakMap<Uint8Array, T>();
   return (secret) => {
@@ -69,8 +72,8 @@ export function perSecret<T>(derive: (secret: Uint8Array) => T): (secret: Uint8A
 }
 
 /**
- * Tells when native ML-KEM encapsulation or ML-DSA signing has become the faster way. Deno's first
- * such call spends 60 ms or more on seeding a random generator, so noble does the first few.
+ * Counts one ML-KEM encapsulation or ML-DSA signing, and says whether to do it natively. Deno's
+ * first such call spends 60 ms or more on seeding a random generator, so noble does the first few.
  */
 export function repaysSeeding(): boolean {
   return ++randomisedCalls > CALLS_BEFORE_SEEDING;

@@ -1,5 +1,5 @@
-// The hybrid KEM MLKEM768-X25519 (draft-connolly-cfrg-xwing-kem, section 5), joined here from its
-// two parts so that each can be native. Tests hold it equal to noble's.
+// The hybrid KEM MLKEM768-X25519 (draft-connolly-cfrg-xwing-kem, section 5). It is built here from
+// ML-KEM and X25519 so that each can use Web Crypto. Tests check that it agrees with noble's.
 
 import { sha3_256, shake256 } from "@noble/hashes/sha3.js";
 import { concat, utf8 } from "../../formats/base/bytes.ts";

@@ -49,13 +49,13 @@ export interface Family {
   decodePublic(bytes: Uint8Array): RawKeys;
   encodeMaster(seed: Seed, options: ExportOptions): Promise<Uint8Array>;
   decodeMaster(bytes: Uint8Array): StoredMaster;
-  /** A validation certificate that is issued always has `created`. */
+  /** Signs and encodes a certificate. Callers always set its `created`. */
   issue(
     seed: Seed,
     fingerprint: string,
     certificate: Certificate,
   ): Uint8Array | Promise<Uint8Array>;
-  /** These three do the work of `Wrapper`, `Unwrapper` and `Signer`. */
+  /** `wrap`, `unwrap` and `sign` implement `Wrapper`, `Unwrapper` and `Signer` for these keys. */
   wrap(key: RawKeys, fingerprint: string, ...call: Parameters<Wrapper["wrap"]>): Promise<Slot[]>;
   unwrap(
     seed: Seed,

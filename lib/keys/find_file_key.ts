@@ -13,8 +13,8 @@ export interface Search {
   readonly format: Format;
   readonly slots: readonly Slot[];
   /**
-   * Whether a slot names this key, or could be for it. A locked key is unlocked only then. It is
-   * absent if no slot is of a kind that our keys open.
+   * Whether a slot names this key, or could be for it. A locked key is unlocked only then. Leave
+   * this out if the file has no slot that a built-in kind of key could open.
    */
   fit?(key: AnyPublicKey): "named" | "possible" | undefined;
   /** Is tried after the keys. */
@@ -35,7 +35,8 @@ export async function findFileKey(
     // An unwrapper is always asked, since only it knows which types of slot it takes.
     return "unwrap" in key || (fit !== undefined && (!publicKey || fit(publicKey) !== undefined));
   };
-  // Unlocking asks for a passphrase, so it comes last, and first for a key that a slot names.
+  // Locked keys come last, since unlocking asks for a passphrase. The very last are those that only
+  // an anonymous slot could be for.
   const rank = (key: Key): number =>
     !("unlock" in key) ? 0 : key.publicKey && fit?.(key.publicKey) === "possible" ? 2 : 1;
   const ordered = keys.filter(mayFit).sort((a, b) => rank(a) - rank(b));

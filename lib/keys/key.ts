@@ -31,7 +31,7 @@ export interface ExportOptions {
 
 /** A secret key of any format. Printing or serialising one shows no secret. */
 export interface AnySecretKey {
-  /** The key's public half. Its only certificate is a revocation that was in the key's file. */
+  /** Its public key. The only certificate on it is a revocation that was in the key's file. */
   readonly publicKey: AnyPublicKey;
   /** The text of a secret key file. */
   export(options?: ExportOptions): Promise<string>;

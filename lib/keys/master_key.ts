@@ -36,7 +36,7 @@ export interface CertificateOptions {
 
 const MAX_NAME = 1024;
 
-// These two let the rest of the library past the class's private members.
+// The class sets these, so that this file's functions can reach its private members.
 let construct: (family: Family, seed: Seed, publicKey: PublicKey) => MasterKey;
 let reveal: (key: MasterKey) => Seed;
 
@@ -54,7 +54,7 @@ let reveal: (key: MasterKey) => Seed;
  * ```
  */
 export class MasterKey implements AnySecretKey, Unwrapper {
-  /** The half to share. Its only certificate is a revocation that was in the key's file. */
+  /** The key to share. Its only certificate is a revocation that was in the key's file. */
   readonly publicKey: PublicKey;
   readonly #family: Family;
   readonly #seed: Seed;
@@ -84,8 +84,9 @@ export class MasterKey implements AnySecretKey, Unwrapper {
   }
 
   /**
-   * Restores a key from its 24 or 96 words, whole or cut to four letters, in any letter case, spacing and numbering. The words do
-   * not hold the suite: with the wrong one they give another key, so compare the fingerprint.
+   * Restores a key from its 24 or 96 words, in full or cut to four letters, in any letter case,
+   * spacing and numbering. The words do not hold the suite: with the wrong one they give another
+   * key, so compare the fingerprint.
    */
   static async fromMnemonic(
     words: string,

@@ -9,20 +9,24 @@ const PHRASE_BYTES = 32;
 const PHRASE_WORDS = 24;
 /** BIP-39 chose its words so that this many letters tell each from all the others. */
 export const TELLING_LETTERS = 4;
-/** Prose has a few words that happen to be the start of a listed one. A cut phrase has about 18. */
+/**
+ * So many abbreviated words show that a backup is abbreviated. Such a phrase has about 18, while
+ * ordinary text has a few by chance.
+ */
 const FEWEST_CUT_WORDS = 8;
 
-// What a paper backup has beside the words. No word of the list has a digit, or is one of these two.
+// A paper backup also notes the suite and fingerprint. These cannot match seed words: no listed
+// word has a digit, or is "suite" or "fingerprint".
 const SUITE = /\bsuite[\s:=]{1,8}([a-z]+)/g;
 const FINGERPRINT = /\bfingerprint[\s:=]{1,8}((?:[0-9a-f]{2}[ :]{0,2}){3,31}[0-9a-f]{2})\b/g;
-// The command that restores the words, whole or cut as they may be.
+// The `pqseal key restore` command that a backup may quote, in full or cut to four letters a word.
 const COMMAND =
   /\b(?:rest(?:ore)?\W{1,8})?pqse(?:al)?\s+key\s+rest(?:ore)?\b(?:\s+(?:suit|--su)\s+(?:high|sare)\b)?/g;
-// The notes of a backup that was cut as a whole. They read as "suit", "stand" and "finger", which are
-// in the list, so they count as notes only together and at the end.
+// Those notes with every word cut to four letters. "suit", "stan" and "fing" could also be seed
+// words, so they count as notes only together and at the end.
 const CUT_NOTES = /\bsuit\s+(stan|high|sare)\s+fing(?:\s+[0-9a-f]{4})?\s*$/;
 
-/** The first word that is not in the list. All but its place is secret. */
+/** The first word that is not in the list. Only `place` is safe to show; the rest is secret. */
 export interface Misspelling {
   /** Counted from 1. */
   readonly place: number;
@@ -99,15 +103,15 @@ export function misspellingIn(text: string): Misspelling | undefined {
 function seedWordsIn(text: string): string[] {
   const bare = plain(text).replace(COMMAND, "").replace(CUT_NOTES, "")
     .replace(SUITE, "").replace(FINGERPRINT, "");
-  const found = wordsIn(bare), whole = wholeWords();
+  const found = wordsIn(bare), whole = wordsByPrefix();
   const isCut = found.filter((word) => whole.has(word)).length >= FEWEST_CUT_WORDS;
   const known = new Set(isCut ? [...wordlist, ...whole.keys()] : wordlist);
   const words = isWholeSeed(found) ? found : wordsAmidText(bare, known) ?? found;
   return words.map((word) => whole.get(word) ?? word);
 }
 
-/** From each way to cut a word short, to that word. */
-function wholeWords(): Map<string, string> {
+/** Maps each abbreviation of four letters or more to its word. */
+function wordsByPrefix(): Map<string, string> {
   const whole = new Map<string, string>();
   for (const word of wordlist) {
     for (let end = TELLING_LETTERS; end < word.length; end++) whole.set(word.slice(0, end), word);
@@ -133,7 +137,10 @@ function wordsIn(text: string): string[] {
   return text.match(/\p{L}+/gu) ?? [];
 }
 
-/** The run of lines that are mostly words of the list, if it makes a seed. It may hold a mistake. */
+/**
+ * Finds a seed inside other text, by taking the lines that are mostly listed words. "Mostly" lets a
+ * misspelt word through, so that it can be reported.
+ */
 function wordsAmidText(text: string, known: ReadonlySet<string>): string[] | undefined {
   const lines = text.split(/[\r\n]+/);
   const shares = lines.map(wordsIn)

@@ -51,7 +51,7 @@ export function kemKeyOf({ keys }: RawKeys): Uint8Array {
   return concat([keys.kem, keys.dh]);
 }
 
-/** They are kept, so that the primitives expand each only once for many files or chunks. */
+/** The primitives cache expanded keys by array, so each seed must always give the same arrays. */
 const children = new WeakMap<Seed, Record<"kem" | "ec" | "pq", Uint8Array>>();
 
 export function childSeedsOf(seed: Seed): Record<"kem" | "ec" | "pq", Uint8Array> {

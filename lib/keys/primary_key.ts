@@ -17,7 +17,7 @@ export function primaryOf(key: AnyPublicKey): PublicKey | undefined {
   return key instanceof PublicKey ? key : primaries.get(key);
 }
 
-/** `primary`, with the certificates that its copies and their subkeys among `keys` have. */
+/** `primary`, with the certificates of every key in `keys` that is a copy or a subkey of it. */
 export function mergedWith(primary: PublicKey, keys: readonly AnyPublicKey[]): PublicKey {
   return keys.reduce<PublicKey>((merged, key) => mergeKeys(merged, primaryOf(key)), primary);
 }

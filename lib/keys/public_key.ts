@@ -13,7 +13,7 @@ import type { AnyPublicKey } from "./key.ts";
 import { roleOf } from "./suites.ts";
 
 /** A verified certificate, and its bytes as they were signed. */
-interface Kept<T> {
+interface Verified<T> {
   readonly certificate: T;
   readonly bytes: Uint8Array;
 }
@@ -21,16 +21,16 @@ interface Kept<T> {
 interface State {
   readonly family: Family;
   readonly raw: RawKeys;
-  readonly validation?: Kept<Validation>;
-  readonly revocation?: Kept<Revocation>;
+  readonly validation?: Verified<Validation>;
+  readonly revocation?: Verified<Revocation>;
 }
 
-// These two let the rest of the library past the class's private members.
+// The class sets these, so that this file's functions can reach its private members.
 let create: (state: State) => PublicKey;
 let stateOf: (key: PublicKey) => State;
 
 /**
- * The public half of a master key, with the certificates that it has made for itself.
+ * The public key of a master key, with the certificates that it has made for itself.
  *
  * ```ts
  * import assert from "node:assert/strict";
@@ -49,7 +49,7 @@ export class PublicKey implements AnyPublicKey, Wrapper {
   readonly suite: Suite;
   /** SHA-256 over all four of its keys, in upper-case hex. */
   readonly fingerprint: string;
-  /** Every suite is. */
+  /** Always true: every suite is post-quantum. */
   readonly postQuantum: boolean = true;
   /** The newest validation certificate that was seen. */
   readonly validation?: Validation;
@@ -168,8 +168,9 @@ async function attachAll(
 }
 
 /**
- * Every public key among `blocks`, each with the certificates that speak for it. `verifiedBefore` is
- * only for a keyring's own file, whose signatures were checked before it was written.
+ * Every public key among `blocks`, each with its certificates. `verifiedBefore` skips checking
+ * their signatures, so it is only for a keyring's own file, which was checked before it was
+ * written.
  */
 export async function publicKeysIn(
   blocks: readonly Block[],
@@ -206,7 +207,7 @@ export async function attach(key: PublicKey, found: FoundCertificate): Promise<P
   return keep(key, found);
 }
 
-/** All that two copies of one key know between them. */
+/** `key`, with the certificates of `other` too if that is a copy of the same key. */
 export function mergeKeys<Key extends AnyPublicKey>(key: Key, other?: AnyPublicKey): Key {
   if (!(key instanceof PublicKey && other instanceof PublicKey)) return key;
   if (key.fingerprint !== other.fingerprint) return key;
@@ -214,15 +215,16 @@ export function mergeKeys<Key extends AnyPublicKey>(key: Key, other?: AnyPublicK
   return [validation, revocation].reduce<PublicKey>(keep, key) as typeof key;
 }
 
-function keep(key: PublicKey, kept?: Kept<Certificate>): PublicKey {
+function keep(key: PublicKey, kept?: Verified<Certificate>): PublicKey {
   if (!kept) return key;
   const { certificate, bytes } = kept;
   if (certificate.kind === "validation") {
     if (key.validation && !isNewer(certificate, key.validation)) return key;
     return create({ ...stateOf(key), validation: { certificate, bytes } });
   }
-  const graver = certificate.reason === "compromised" && key.revocation?.reason !== "compromised";
-  if (key.revocation && !graver) return key;
+  const isMoreSerious = certificate.reason === "compromised" &&
+    key.revocation?.reason !== "compromised";
+  if (key.revocation && !isMoreSerious) return key;
   return create({ ...stateOf(key), revocation: { certificate, bytes } });
 }
 

@@ -57,7 +57,7 @@ function notNative(): PqsealError {
   return new PqsealError("unsupported", "a SARE key cannot be used in pqseal's own format");
 }
 
-/** Magic `digest`, which is SHA3-256 of the message and then the fingerprint. */
+/** Signs `digest`, which is SHA3-256 of the message and then the fingerprint. */
 export function signDigest(
   seed: Uint8Array,
   fingerprint: Uint8Array,

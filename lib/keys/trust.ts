@@ -86,8 +86,9 @@ export async function possibleSigners(
     "lookUp" in known && known.refresh ? await known.refresh(key) : key;
   const keys = await Promise.all(
     (from ?? given).filter(fits).map(async (key) => {
-      if (!(key instanceof PublicKey)) return asPrimary(key, await refresh(key), given, claim);
-      // A keyring does not offer a removed key as a signer, but still has its expiry.
+      if (!(key instanceof PublicKey)) return keyForStatus(key, await refresh(key), given, claim);
+      // `lookUp` leaves out a key that was removed from the keyring, but `refresh` knows its
+      // expiry.
       return mergedWith(key, [...stored].some(fits) ? given : [...given, await refresh(key)]);
     }),
   );
@@ -100,15 +101,18 @@ export async function possibleSigners(
   );
 }
 
-/** A subkey cannot take in certificates, so its primary key stands in for it where they matter. */
-function asPrimary(
+/**
+ * The key whose status decides for `subkey`. Certificates belong to primary keys, so a revoked or
+ * expired primary key that contains the subkey is returned in its place.
+ */
+function keyForStatus(
   subkey: AnyPublicKey,
   fresh: AnyPublicKey,
   given: readonly AnyPublicKey[],
   claim: SignerClaim,
 ): AnyPublicKey {
   const copies = [fresh, subkey, ...given];
-  // A thief can name another primary key in a signature, so these are found by the subkey itself.
+  // Whoever stole a subkey can name any primary key in a signature, so match by the subkey instead.
   const primaries = copies.flatMap((key) => primaryOf(key) ?? [])
     .filter((key) => claim.madeWith?.(key)).map((key) => mergedWith(key, copies));
   return [fresh, ...primaries].find((key) => key.revocation) ??
@@ -132,7 +136,7 @@ export function checkSigner(
     throw new PqsealError("expired", `${expiry(key)}, ${why}`, { reason: "signer-status" });
   }
   if (statusOf(key) !== "expired") return;
-  // No name here: beside a good signature, the key's own claim would pass for a fact.
+  // The name is left out: the key only claims it, and beside a good signature it would look proven.
   onWarning?.(`the signer's key expired on ${showDate(expires)}, after the signature's date`);
 }
 
@@ -145,11 +149,11 @@ function expiry(key: AnyPublicKey): string {
   return `${describe(key)} expired on ${showDate(key.validation!.expires!)}`;
 }
 
-function revoked(key: AnyPublicKey, finer?: ErrorReason): PqsealError {
+function revoked(key: AnyPublicKey, errorReason?: ErrorReason): PqsealError {
   const { created, reason } = key.revocation!;
   return new PqsealError(
     "revoked",
     `${describe(key)} is revoked (reason: ${reason}; certificate of ${showDate(created)})`,
-    { reason: finer },
+    { reason: errorReason },
   );
 }

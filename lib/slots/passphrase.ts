@@ -19,8 +19,8 @@ export interface UnlockOptions {
 type Protected = "key" | "file";
 
 /**
- * The caller's passphrase, and another each time that the loop goes on and the caller wants to try
- * again. Call this only after the cost of using one has been checked.
+ * Yields the caller's passphrase, and asks again after a wrong one if `retryPassphrase` agrees.
+ * Check the scrypt cost first, so that nobody is asked for a passphrase that cannot be used.
  */
 export async function* passphraseAttempts(
   { passphrase, retryPassphrase }: UnlockOptions,

@@ -9,16 +9,16 @@ export interface PassphraseBatch {
   written?: Promise<{ readonly fileKey: Uint8Array; readonly slots: readonly Slot[] }>;
   /** The file keys of the passphrase slots that have been opened, by the slot's whole content. */
   readonly opened: Map<string, Uint8Array>;
-  /** Settles when the last header to have asked for its turn has been opened. */
+  /** The end of the queue that {@link inTurn} keeps. */
   turn?: Promise<unknown>;
 }
 
-/** An option of the command's own, which the library does not export. */
+/** Only the command line sets this. It is not part of the public API. */
 export interface BatchOptions {
   readonly batch?: PassphraseBatch;
 }
 
-/** Opens a batch's headers one at a time, since each may ask a question or take scrypt's memory. */
+/** Reads or writes a batch's headers one at a time, since each may prompt or run scrypt. */
 export function inTurn<T>({ batch }: BatchOptions, open: () => Promise<T>): Promise<T> {
   if (!batch) return open();
   const opened = Promise.resolve(batch.turn).then(open);

@@ -1,4 +1,4 @@
-// Trying a key on hundreds of anonymous slots takes seconds, in which the program must stay awake.
+// Trying a key on hundreds of anonymous slots takes seconds, and Ctrl-C must work meanwhile.
 
 /** How to follow and stop the search for a file's key. */
 export interface SearchOptions {

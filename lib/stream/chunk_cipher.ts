@@ -126,7 +126,7 @@ export class ChunkCipher {
     if (chunk.length === this.chunkSize) {
       return new PqsealError("tampered", `chunk ${index + 1} was damaged, changed or moved`);
     }
-    // Text tools add a line end or two. Any more, and it cannot be told from other damage.
+    // Text tools may append LF or CRLF. Longer additions are reported as general damage.
     for (const extra of [1, 2]) {
       if (!await this.#opens(index, true, chunk.subarray(0, -extra), out)) continue;
       out.fill(0, 0, chunk.length);
@@ -154,10 +154,12 @@ export class ChunkCipher {
   }
 }
 
-export function missingChunks(whole: number): PqsealError {
+export function missingChunks(chunksRead: number): PqsealError {
   return new PqsealError(
     "truncated",
-    `it ends after ${whole === 0 ? "the header" : `chunk ${whole}`}, without its last chunk; ` +
+    `it ends after ${
+      chunksRead === 0 ? "the header" : `chunk ${chunksRead}`
+    }, without its last chunk; ` +
       "the copy or download was cut short",
   );
 }

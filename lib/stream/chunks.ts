@@ -5,7 +5,7 @@ import type { Source } from "../../formats/base/reader.ts";
 import { ChunkCipher, missingChunks, trailingData } from "./chunk_cipher.ts";
 import { type ChunkPlan, sealedSize } from "./plan.ts";
 
-/** About how much is handled between two awaits. */
+/** About how many bytes are sealed or opened before the output is passed on. */
 const BATCH = 512 * KIB;
 
 /** How many units of `unit` bytes make a batch. */
@@ -46,8 +46,8 @@ export async function* openChunks(input: Source, plan: ChunkPlan): AsyncGenerato
 }
 
 /**
- * Cuts `input` into runs of whole units, in place where it can, and ends with the remainder. With
- * `keepFull`, a unit waits until more follows, so that the remainder is empty only if all is.
+ * Cuts `input` into runs of whole units, without copying where it can, and ends with the remainder.
+ * With `keepFull`, a full last unit is the remainder, which is then empty only for an empty input.
  */
 export async function* runs(
   input: Source,

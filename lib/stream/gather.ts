@@ -8,7 +8,7 @@ const BATCH = 512 * KIB;
 /** Until this much has passed, each piece goes on as it comes, and no timer is set. */
 const WORTH_GATHERING = 4 * MIB;
 /** How long a piece may wait for others, in milliseconds. */
-const PATIENCE = 10;
+const MAX_WAIT = 10;
 
 /** It reads ahead by at most a batch and one piece. What came before an error is given out first. */
 export async function* gathered(source: Source): AsyncGenerator<Uint8Array> {
@@ -25,7 +25,7 @@ export async function* gathered(source: Source): AsyncGenerator<Uint8Array> {
     batch ??= new Uint8Array(BATCH);
     const first = piece.length;
     let timer, length = 0;
-    const late = new Promise<void>((resolve) => timer = setTimeout(resolve, PATIENCE));
+    const late = new Promise<void>((resolve) => timer = setTimeout(resolve, MAX_WAIT));
     do {
       batch.set(piece, length);
       length += piece.length;
@@ -33,13 +33,13 @@ export async function* gathered(source: Source): AsyncGenerator<Uint8Array> {
       piece = (await Promise.race([ahead.catch(() => {}), late]))?.value;
     } while (fits(piece, BATCH - length));
     clearTimeout(timer);
-    // Nothing joined it: the writer is slow, or waits for each piece's output.
+    // No second piece came in time, so waiting only delays this writer: stop gathering for a while.
     if (length === first) passed = 0;
     yield batch.subarray(0, length);
   }
 }
 
-/** What is not bytes is left for the consumer to refuse. */
+/** A piece that is not a Uint8Array never fits, so it goes on unchanged and is refused later. */
 function fits(piece: unknown, room: number): boolean {
   return piece instanceof Uint8Array && piece.length <= room;
 }

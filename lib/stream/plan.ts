@@ -6,12 +6,12 @@ import type { SignatureKey } from "../crypto/hybrid_signature.ts";
 export interface ChunkLayout {
   /** Plaintext bytes in every chunk but the last. */
   readonly pieceSize: number;
-  /** Whether the last piece may be full, and so is empty only if all is. Else it is always short. */
+  /** If set, the last piece may be full, and is empty only in an empty file. Else it is short. */
   readonly fullLast?: boolean;
   readonly signature?: { readonly size: number };
 }
 
-/** All that it takes to seal or open a file's chunks. But for `sign`, it is plain data. */
+/** All that it takes to seal or open a file's chunks. All but `sign` can be sent to a worker. */
 export interface ChunkPlan extends ChunkLayout {
   readonly cipher: Cipher;
   readonly key: Uint8Array;

@@ -7,10 +7,10 @@ export interface Deferred<T> {
   reject(reason: unknown): void;
 }
 
-/** A promise and its levers. Nobody has to await it: a rejection is not reported as unhandled. */
+/** A promise with its `resolve` and `reject`. A rejection is never reported as unhandled. */
 export function deferred<T = void>(): Deferred<T> {
   let resolve!: (value: T) => void, reject!: (reason: unknown) => void;
-  const promise = new Promise<T>((...levers) => [resolve, reject] = levers);
+  const promise = new Promise<T>((...settlers) => [resolve, reject] = settlers);
   promise.catch(() => {});
   return { promise, resolve, reject };
 }
@@ -29,7 +29,9 @@ export interface Ends {
  */
 export function streamEnds(stage: (input: ByteReader) => Source): Ends {
   const finished = deferred();
-  /** The next write, or `undefined` for the end; and the moment when the stage is done with it. */
+  /**
+   * `offered` gives the next write, or `undefined` at the end. `consumed` says it has been used.
+   */
   let offered = deferred<{ chunk: Uint8Array } | undefined>();
   let consumed = deferred();
   let readSide: ReadableStreamDefaultController<Uint8Array>;
@@ -53,7 +55,8 @@ export function streamEnds(stage: (input: ByteReader) => Source): Ends {
   const writable = new WritableStream<Uint8Array>({
     start(controller) {
       writeSide = controller;
-      // `abort` itself would wait for a write that is waiting for the reader.
+      // A sink's `abort` method runs only after the pending write, which may wait forever for a
+      // reader. The signal fires at once.
       const { signal } = controller;
       signal.addEventListener("abort", () => queueMicrotask(() => fail(signal.reason)));
     },

@@ -40,7 +40,7 @@ async function loadDilithium(level: 2 | 3 | 5): Promise<SignatureScheme> {
         secretKey.subarray(end),
       ]);
       try {
-        return ifHashed(successor.getPublicKey(wide), secretKey.subarray(TR, end));
+        return ifHashMatches(successor.getPublicKey(wide), secretKey.subarray(TR, end));
       } finally {
         wide.fill(0);
       }
@@ -54,7 +54,7 @@ async function loadMlDsa(set: "44" | "65" | "87"): Promise<SignatureScheme> {
   const scheme = (await import("@noble/post-quantum/ml-dsa.js"))[`ml_dsa${set}`];
   return {
     newSecretKey: () => scheme.keygen().secretKey,
-    publicKeyOf: (key) => ifHashed(scheme.getPublicKey(key), key.subarray(TR, TR + 64)),
+    publicKeyOf: (key) => ifHashMatches(scheme.getPublicKey(key), key.subarray(TR, TR + 64)),
     sign: (secretKey, message) => scheme.sign(message, secretKey),
     verify: (publicKey, message, signature) => scheme.verify(signature, message, publicKey),
   };
@@ -88,6 +88,6 @@ async function loadSphincs({ name, publicSize }: Algorithm): Promise<SignatureSc
   };
 }
 
-function ifHashed(publicKey: Uint8Array, tr: Uint8Array): Uint8Array | undefined {
+function ifHashMatches(publicKey: Uint8Array, tr: Uint8Array): Uint8Array | undefined {
   return equal(shake256(publicKey, { dkLen: tr.length }), tr) ? publicKey : undefined;
 }
