@@ -32,10 +32,15 @@ const CHECKSUM_LENGTH = 6;
 type Refusal = readonly [RegExp, "malformed" | "unsupported", string];
 
 const MISTYPED = "that is mistyped or incomplete";
-/** Most of a key whose prefix was damaged. Hex is left alone: it is a fingerprint or a hash. */
-const REMNANT = /(?![0-9a-f]{50})[02-9ac-hj-np-z]{50}|(?![0-9A-F]{50})[02-9AC-HJ-NP-Z]{50}/;
+/**
+ * A long run of bech32, as left by a key with a damaged prefix. Hex is exempt: it may be a hash.
+ */
+const KEY_WITHOUT_PREFIX =
+  /(?![0-9a-f]{50})[02-9ac-hj-np-z]{50}|(?![0-9A-F]{50})[02-9AC-HJ-NP-Z]{50}/;
 
-/** What must not be left once the sound keys are taken out. The rest is prose. */
+/**
+ * Damaged or unsupported keys, looked for once the valid ones are removed. Other text is ignored.
+ */
 const REFUSALS: Record<Role, readonly Refusal[]> = {
   recipient: [
     [SSH_KEY, "unsupported", "an SSH key, and SSH keys are not supported"],
@@ -52,7 +57,7 @@ const REFUSALS: Record<Role, readonly Refusal[]> = {
     ],
     [RECIPIENT, "malformed", `an age recipient ${MISTYPED}`],
     [/^[ \t]*age1/im, "malformed", `an age recipient ${MISTYPED}`],
-    [REMNANT, "malformed", `what looks like an age recipient ${MISTYPED}`],
+    [KEY_WITHOUT_PREFIX, "malformed", `what looks like an age recipient ${MISTYPED}`],
   ],
   identity: [
     [

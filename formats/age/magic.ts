@@ -40,7 +40,7 @@ export const magic: Magic = {
     // Beside another format's keys, an SSH key must be refused rather than taken for prose.
     if (SSH_KEY.test(text) && text.includes("-----BEGIN ")) return "public key";
   },
-  // These are keys that are all commented out, which their reader will say.
+  // Claims a file whose keys are all commented out, so that `decodeKeys` can say so in its error.
   guess: (_bytes, text) =>
     IDENTITY.test(text) ? "secret key" : RECIPIENT.test(text) ? "public key" : undefined,
 };

@@ -19,7 +19,7 @@ export type Opened =
   | { readonly label: string; readonly content: Source }
   | { readonly label?: undefined; readonly skipped?: string };
 
-/** Strings of this size stay out of the collector's space for large objects. */
+/** Text is scanned in pieces of this size, since larger strings are slow to garbage-collect. */
 const TEXT_PIECE = 96 * KIB;
 const LONE_BLOCK = /^-----BEGIN[A-Z\s]+-----[A-Za-z0-9+/=\s]*-----END[A-Z\s]+-----$/;
 

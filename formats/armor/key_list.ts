@@ -51,8 +51,8 @@ export function withoutBlocks(text: string, wasRead: (label: string) => boolean)
 }
 
 /**
- * The lines of `text` that are not blank. One that looks like a key is refused, because passing
- * over it would leave a reader out. `wasRead` tells the lines of a key that has no armor.
+ * The lines of `text` that are not blank. One that looks like a key is refused, because skipping it
+ * would silently drop a recipient. `wasRead` picks the lines of unarmored keys already parsed.
  */
 export function otherLines(text: string, wasRead: (encoded: string) => boolean): Line[] {
   // A saved mail has base64 of its own in headers and attachments, and may bring an OpenPGP key.

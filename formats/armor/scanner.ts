@@ -15,7 +15,7 @@ const BEGIN = new RegExp(`-----BEGIN${LABEL}`);
 const END = new RegExp(`^([=${FILLER}]*)-----END${LABEL}`);
 const START_OF_END = new RegExp(`^[=${FILLER}]*(-*|-----(E|EN|END[^-]*-*))$`);
 
-/** The label of a block that begins, or some of the block's content, lent. */
+/** The label of a block that begins, or some of its content, in a buffer that will be reused. */
 export type Found = string | Uint8Array;
 
 /**

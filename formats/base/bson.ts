@@ -27,7 +27,7 @@ const NULL = 0x0a, INT32 = 0x10, INT64 = 0x12;
 /** Sizes of the types that are only stepped over: double, object id, boolean, date and the like. */
 const OTHER_SIZES: Record<number, number> = { 1: 8, 7: 12, 8: 1, 9: 8, 0x11: 8, 0x13: 16 };
 const MAX_DEPTH = 32;
-/** A value takes some hundred bytes of memory, however few it takes in the file. */
+/** Bounds memory: a parsed value takes hundreds of bytes, however few it takes in the file. */
 const MAX_VALUES = 65536;
 const END = Uint8Array.of(0);
 
@@ -143,7 +143,7 @@ export function decodeDocument(bytes: Uint8Array, what: string): Document {
         const items: Value[] = [];
         fields(end, depth + 1, (name, item) => {
           if (name !== String(items.length)) throw damaged("an array in it is misnumbered");
-          // SARE stores a byte string as an array of these, which are cheap.
+          // Numbers are not counted: they take little memory, and SARE stores each byte as one.
           if (typeof item !== "number") countValue();
           items.push(item);
         });

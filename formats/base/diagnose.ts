@@ -7,7 +7,7 @@ import { decodeText, encodingOf } from "./text.ts";
 const REWRITTEN = "it is a binary file that was rewritten as text, as PowerShell's > and | do, " +
   "and that cannot be undone; make it again with -o FILE or -a";
 
-const STRANGERS: readonly (readonly [RegExp, string])[] = [
+const FOREIGN_FORMATS: readonly (readonly [RegExp, string])[] = [
   [/-----BEGIN PGP /, "it is an OpenPGP file; use gpg for it"],
   [
     /(^|\s)(ssh-(ed25519|rsa|dss)|ecdsa-sha2-\S+) |-----BEGIN OPENSSH /,
@@ -46,15 +46,15 @@ export function recognise(head: Uint8Array, isKnown: IsKnown): PqsealError | und
   const text = decodeText(head);
   const marked = encodingOf(head) !== "utf-8" || startsWith(head, "\xef\xbb\xbf");
   if (marked && isKnown(utf8(text))) return new PqsealError("malformed", REWRITTEN);
-  const stranger = isOpenPgpMessage(head)
-    ? STRANGERS[0]
-    : STRANGERS.find(([pattern]) => pattern.test(text));
-  return stranger && new PqsealError("unsupported", stranger[1]);
+  const foreign = isOpenPgpMessage(head)
+    ? FOREIGN_FORMATS[0]
+    : FOREIGN_FORMATS.find(([pattern]) => pattern.test(text));
+  return foreign && new PqsealError("unsupported", foreign[1]);
 }
 
 /**
- * What happened to a binary file that failed to open, if a sample of it shows. Random bytes hold a
- * CR LF now and then, so it takes `leastPairs` of them.
+ * Says if a sample of a binary file shows that it was handled as text. Random bytes hold a CR LF
+ * now and then, so at least `leastPairs` of them are needed.
  */
 export function explainDamage(sample: Uint8Array, leastPairs = 1): string | undefined {
   let lineFeeds = 0, pairs = 0, replacements = 0;

@@ -156,7 +156,9 @@ export function tooLarge(what: string, limit: number): PqsealError {
   });
 }
 
-/** Deno loads its Web Streams when `ReadableStream` is first named, which a small job need not pay. */
+/**
+ * Avoids `instanceof ReadableStream`, which would make Deno load Web Streams and slow small jobs.
+ */
 function isWebStream(data: unknown): data is ReadableStream<Uint8Array> {
   return "getReader" in Object(data);
 }

@@ -16,7 +16,7 @@ export function blank(text: string): string {
   return ` ${text.replace(/[^\r\n]+/g, " ")}`;
 }
 
-/** It looks back from the # for the start of the line, so that no other line costs anything. */
+/** A comment line. Matching the # first and then looking back is faster than testing every line. */
 const COMMENT = new RegExp(String.raw`#(?<=(?:^|[\r\n])[${FILLER}]{0,200}#)[^\r\n]*`, "g");
 
 /** Empties the lines that begin with #. */

@@ -10,10 +10,10 @@ import {
   PREFIX,
 } from "./envelope.ts";
 
-const START = 19;
+const FIXED_HEAD_SIZE = 19;
 
 export function encodeGo({ algorithm, metadata }: GoEnvelope, payloadSize: number): Uint8Array {
-  const start = new Uint8Array(START), view = viewOf(start);
+  const start = new Uint8Array(FIXED_HEAD_SIZE), view = viewOf(start);
   start.set(PREFIX);
   view.setUint16(5, algorithm);
   view.setUint32(7, checkMetadataSize(metadata.length));
@@ -22,7 +22,7 @@ export function encodeGo({ algorithm, metadata }: GoEnvelope, payloadSize: numbe
 }
 
 export async function readGo(input: ByteReader): Promise<Head> {
-  const start = await input.take(START, "the header"), view = viewOf(start);
+  const start = await input.take(FIXED_HEAD_SIZE, "the header"), view = viewOf(start);
   const metadata = await input.take(checkMetadataSize(view.getUint32(7)), "the metadata");
   return {
     envelope: { encoding: "v1-go", algorithm: view.getUint16(5), metadata },

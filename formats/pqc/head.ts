@@ -19,7 +19,7 @@ import { MAGIC } from "./magic.ts";
 import { encodeV2, readV2 } from "./v2.ts";
 
 const READERS = { "v2": readV2, "v1-bincode": readBincode, "v1-go": readGo };
-const TELLING = 13;
+const BYTES_TO_TELL_ENCODING = 13;
 
 export function encodeHead(envelope: Envelope, payloadSize: number): EncodedHead {
   validate(envelope);
@@ -39,13 +39,14 @@ export async function readHead(input: ByteReader): Promise<Head> {
 }
 
 /**
- * Tells the encoding without the file's size, which a stream lacks. Byte 12 opens the JSON of `v2`,
- * but with byte 11 it is the top of the payload's length in `v1-go`, and so zero. No id of `v2` reads
- * as a position in bincode's list. Only the two old encodings can start alike.
+ * Tells the encoding from the first bytes, since a stream has no known size. In `v1-go`, bytes 11
+ * and 12 are the top of the payload's length and so zero, while in `v2` byte 12 starts the JSON.
+ * `v1-bincode` starts with an index that is smaller than any id of `v2`. Only the two `v1`
+ * encodings can start alike, and a trial parse tells them apart.
  */
 async function encodingOf(input: ByteReader): Promise<Encoding> {
-  const start = await input.peek(TELLING);
-  if (start.length < TELLING) throw cutShort("the header");
+  const start = await input.peek(BYTES_TO_TELL_ENCODING);
+  if (start.length < BYTES_TO_TELL_ENCODING) throw cutShort("the header");
   if (!startsWith(start, MAGIC)) throw new PqsealError("malformed", "it is not an envelope");
   if (start[4] !== VERSION) {
     throw new PqsealError(
@@ -79,7 +80,7 @@ async function fitsBincode(input: ByteReader): Promise<boolean> {
     validate(envelope);
     const size = trial.position + payloadSize + CHECKSUM_SIZE;
     if (input.size !== undefined) return input.size - input.position === size;
-    // A run of zeros parses too, as an envelope with no payload; so see that a short one ends.
+    // Zeros also parse, as an envelope with no payload, so a short one must end where it says.
     return payloadSize > MIB || await endsAfter(trial, payloadSize + CHECKSUM_SIZE);
   } catch (error) {
     // A failure of the input itself says nothing about the encoding.

@@ -48,7 +48,7 @@ export async function readV2(input: ByteReader): Promise<Head> {
   };
 }
 
-/** The Rust crate's very bytes: no white space, and every object's members sorted. */
+/** Matches the Rust crate byte for byte: no white space, and every object's members sorted. */
 export function metadataToJson(metadata: Metadata): Uint8Array {
   const { kem, signature, encryption, compression, custom } = metadata;
   const bytes = (value: Uint8Array): string => `"${toBase64(value)}"`;

@@ -6,7 +6,7 @@ import { type ByteReader, cutShort } from "../base/reader.ts";
 
 /** Version 2, Kyber768, and the size of its ciphertext. */
 const FIELDS = Uint8Array.of(2, 1, 0x04, 0x40);
-const CHECK = 0x983ff934;
+const FIELDS_CRC = 0x983ff934;
 const KEM_CIPHERTEXT_SIZE = 1088;
 const NONCE_SIZE = 12;
 
@@ -18,7 +18,7 @@ export interface Header {
 
 export function encodeHeader({ kemCiphertext, nonce }: Omit<Header, "version">): Uint8Array {
   const header = concat([FIELDS, new Uint8Array(4), kemCiphertext, nonce]);
-  viewOf(header).setUint32(4, CHECK);
+  viewOf(header).setUint32(4, FIELDS_CRC);
   return header;
 }
 
@@ -31,16 +31,18 @@ export async function readHeader(input: ByteReader): Promise<Header> {
   return { version, kemCiphertext, nonce: await input.take(NONCE_SIZE, "the header") };
 }
 
-/** There is no magic. This also knows a header with a damaged byte, and one of a later version. */
+/**
+ * qcrypto has no magic, so this goes by the fields. It allows one damaged byte or a later version.
+ */
 export function resemblesHeader(head: Uint8Array): boolean {
   if (wrongFields(head) <= 1) return true;
-  return head.length >= 8 && (checkIn(head) === CHECK || (head[0] < 16 && isIntact(head)));
+  return head.length >= 8 && (storedCrc(head) === FIELDS_CRC || (head[0] < 16 && isIntact(head)));
 }
 
 function versionOf(head: Uint8Array): 1 | 2 {
   const [version, algorithm] = head;
-  // Version 1 has no check, so one that follows a 1 shows that the 1 was a 2.
-  if (wrongFields(head) === 0 && (version === 2) === (checkIn(head) === CHECK)) {
+  // Only version 2 has a CRC, so version 1 followed by one is a damaged version 2 header.
+  if (wrongFields(head) === 0 && (version === 2) === (storedCrc(head) === FIELDS_CRC)) {
     return version as 1 | 2;
   }
   if (isIntact(head) && version > 2) {
@@ -62,7 +64,7 @@ function wrongFields(head: Uint8Array): number {
   return FIELDS.filter((byte, i) => head[i] !== byte && !(i === 0 && head[0] === 1)).length;
 }
 
-function checkIn(head: Uint8Array): number {
+function storedCrc(head: Uint8Array): number {
   return viewOf(head).getUint32(4);
 }
 
@@ -70,5 +72,5 @@ function checkIn(head: Uint8Array): number {
 function isIntact(head: Uint8Array): boolean {
   let crc = ~viewOf(head).getUint32(0, true);
   for (let bit = 0; bit < 32; bit++) crc = (crc >>> 1) ^ (crc & 1 ? 0xedb88320 : 0);
-  return ~crc >>> 0 === checkIn(head);
+  return ~crc >>> 0 === storedCrc(head);
 }

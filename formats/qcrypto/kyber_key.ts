@@ -8,8 +8,10 @@ export const KYBER = { name: "Kyber768", publicSize: 1184, secretSize: 2400 } as
 /** The packed coefficients that a public key starts with. A secret key has two such vectors. */
 const VECTOR_SIZE = 1152;
 const MODULUS = 3329;
-/** Random bytes have about 144 coefficients out of range in a vector. */
-const DAMAGE = 8;
+/**
+ * A slightly damaged key may have this many coefficients out of range. Random bytes have about 144.
+ */
+const MAX_FAULTS = 8;
 const BASE64_SIZES = [KYBER.publicSize, KYBER.secretSize].map((size) => 4 * Math.ceil(size / 3));
 const MAX_TEXT = 64 * KIB;
 const FILLERS = new RegExp(`[${FILLER}]+`);
@@ -18,7 +20,9 @@ export function publicPartOf(secretKey: Uint8Array): Uint8Array {
   return secretKey.slice(VECTOR_SIZE, VECTOR_SIZE + KYBER.publicSize);
 }
 
-/** Whether a key can have been generated. What is encrypted to zeros, say, anyone could read. */
+/**
+ * Whether it looks like a real key. Anyone could read what is encrypted to, say, a key of zeros.
+ */
 export function isSoundKey(key: Uint8Array, faults = 0): boolean {
   let outOfRange = 0;
   for (let at = 0; at < VECTOR_SIZE; at += 3) {
@@ -31,7 +35,7 @@ export function isSoundKey(key: Uint8Array, faults = 0): boolean {
 /** What raw bytes are, if they are a key or a slightly damaged one. */
 export function kindOfKey(bytes: Uint8Array): "public key" | "secret key" | undefined {
   if (bytes.length !== KYBER.publicSize && bytes.length !== KYBER.secretSize) return undefined;
-  if (!isSoundKey(bytes, DAMAGE)) return undefined;
+  if (!isSoundKey(bytes, MAX_FAULTS)) return undefined;
   return bytes.length === KYBER.publicSize ? "public key" : "secret key";
 }
 

@@ -15,7 +15,7 @@ export interface Signature {
   readonly message?: Uint8Array;
   readonly ec: Uint8Array;
   readonly pq: Uint8Array;
-  /** Only a claim: it also covers two keys that are not here. */
+  /** The signer's, unproven: it also covers the encryption subkey, which the signature lacks. */
   readonly fingerprint: Uint8Array;
   /** Whether the document has unknown fields, which SARE passes over and nobody has signed. */
   readonly hasUnknownFields?: boolean;
@@ -38,7 +38,10 @@ export function encodePrefixed(signature: Signature): Uint8Array {
   return concat([PREFIX, encodeSignature(signature)]);
 }
 
-/** Reads the document with its prefix or without. No document is long enough to start like one. */
+/**
+ * Reads the document with its prefix or without. A bare document cannot be taken for a prefixed
+ * one, since the magic, read as a BSON length, would be over 1 GB.
+ */
 export function decodeSignature(bytes: Uint8Array, what = "the signature"): Signature {
   if (startsWith(bytes, SIGNATURE_MAGIC)) {
     if (bytes.length < PREFIX.length) throw cutShort(what);

@@ -107,7 +107,7 @@ export async function startDecryption(
 
 function withCause(error: unknown, sample: Uint8Array): unknown {
   if (!(error instanceof PqsealError)) return error;
-  // A sound file fails in the other ways too, so those take more evidence.
+  // Other errors, such as a wrong key, also happen to intact files, so they need more evidence.
   const damaged = ["malformed", "tampered", "truncated"].includes(error.code);
   const cause = explainDamage(sample, damaged ? 1 : 3);
   return cause ? reworded(error, `${error.message}; it looks as if ${cause}`) : error;

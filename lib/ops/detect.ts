@@ -68,7 +68,9 @@ export async function findMessage(input: ByteReader, repairArmor = true): Promis
   throw other ? wrongKind(other, "an encrypted file") : unknown(sample, "an encrypted file");
 }
 
-/** Text that long is seldom a preamble, so the limit alone would not name the cause. */
+/**
+ * The error for a very long text without armor, which is most likely not an encrypted file at all.
+ */
 function noArmor(sample: Uint8Array, error: PqsealError): PqsealError {
   return recognise(sample, isKnown) ??
     reworded(error, `it is not an encrypted file, or ${error.message}`);
@@ -78,7 +80,9 @@ function strict(repairArmor: boolean): string | undefined {
   return repairArmor ? undefined : STRICT_LABEL;
 }
 
-/** Reads a file that is small by nature. One that plainly is not is refused at its first bytes. */
+/**
+ * Reads a key, certificate or signature file whole. A large file of another kind is refused early.
+ */
 export async function readDocument(input: ByteReader, expected: string): Promise<Uint8Array> {
   const sample = await input.peek(SAMPLE);
   if (sample.length === SAMPLE && !sniff(sample) && !looksLikeText(sample.subarray(0, 64))) {
@@ -116,7 +120,7 @@ export function itemsIn(document: Uint8Array | string, expected: string): FoundI
   );
 }
 
-/** By chance, the base64 of a sound block can look like the start of a key that is a line of text. */
+/** Blanks the base64 of armored blocks, which can by chance look like the start of an age key. */
 function withoutBodies(text: string): string {
   return text.replace(
     /(-----BEGIN ([A-Z0-9 ]{1,80})-----)([^-]*)/g,

@@ -129,7 +129,9 @@ export function checkOptions(options: EncryptOptions): FormatRow {
   return row;
 }
 
-/** Leaves out expiry and revocation, on which `known` may have newer word than the keys. */
+/**
+ * Does not check expiry and revocation, since `known` may hold newer certificates than the keys.
+ */
 function checkSettings(options: EncryptOptions): FormatRow {
   checkSigningOptions(options);
   const { to = [], passphrase } = options;

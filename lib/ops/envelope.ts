@@ -166,7 +166,8 @@ export async function beginUnpacking(input: ByteReader): Promise<Unpacking> {
     try {
       yield* provisional;
     } catch (error) {
-      // A payload may be such text by nature, so blame a transfer only if the file has grown.
+      // A payload may have had CR LF all along, so blame a text-mode transfer only if the file
+      // grew.
       const grown = hasCode(error, "tampered") && (await input.front()).length > 0;
       const cause = grown && explainDamage(sample);
       throw cause

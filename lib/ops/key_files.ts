@@ -47,7 +47,7 @@ export async function readKeyList(file: string | Uint8Array): Promise<KeyList> {
     items = itemsIn(bytes, "a public key");
   } catch (error) {
     if (!hasCode(error, "malformed") || !looksLikeText(bytes.subarray(0, SAMPLE))) throw error;
-    // A list may have only names. A damaged key in it is refused below.
+    // A list of recipients may hold names and no keys. A damaged key in it is refused below.
     whyNoKey = error;
   }
   const keys = await gather(items, (scheme, own) => scheme.readPublicKeys?.(own));
@@ -73,7 +73,7 @@ async function linesBeside(keys: readonly AnyPublicKey[], file: Uint8Array): Pro
   if (keys.some(({ format }) => format === "age")) {
     text = (await import("../../formats/age/keys.ts")).withoutRecipients(text);
   }
-  // qcrypto's keys may be bare base64, which is what their armor holds too.
+  // A qcrypto key may be lines of bare base64. Those are recognised by finding them in its export.
   const bare = keys.filter(({ format }) => format === "qcrypto")
     .map((key) => key.export().replace(FILLERS, "")).join(" ");
   return otherLines(text, (line) => bare.includes(line.replace(FILLERS, "")));

@@ -1,4 +1,4 @@
-// Holds the keys that `encrypt` is given to the certificates in `known`.
+// Applies the expiries and revocations in `known` to the keys that `encrypt` is given.
 
 import type { AnyPublicKey } from "../keys/key.ts";
 import { mergedWith, primaryOf } from "../keys/primary_key.ts";

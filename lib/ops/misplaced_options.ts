@@ -45,7 +45,9 @@ export function checkTrustOptions(options: object): void {
   checkKnown(fields);
 }
 
-/** Under another name, the data would never be compared with an attached signature's message. */
+/**
+ * Refuses `message` in place of `data`, which would skip the comparison with an attached message.
+ */
 export function checkDataOption(options: object): void {
   const { data, message } = options as Fields;
   const isData = typeof message === "string" || message instanceof Uint8Array ||

@@ -17,7 +17,7 @@ export interface VerifyOptions extends TrustOptions {
 }
 
 /**
- * Magic bytes, a stream, a `Blob`, or a string as UTF-8, and gives the signature.
+ * Signs bytes, a stream, a `Blob`, or a string as UTF-8, and gives the signature.
  *
  * ```ts
  * import assert from "node:assert/strict";
@@ -79,7 +79,7 @@ export function verify(signature: Data | string | Blob, options: VerifyOptions):
           : `no known public key is a ${format} key for ${stored.algorithm}`,
       );
     }
-    if (message && hasData && !await holdsExactly(data, message)) {
+    if (message && hasData && !await dataEquals(data, message)) {
       throw new PqsealError("bad-signature", "the data is not the message inside the signature");
     }
     const signer = await stored.verify(keys, data);
@@ -110,6 +110,6 @@ export async function readSignature(
   return { ...stored, hasUnsignedContent, format: item.row.name };
 }
 
-async function holdsExactly(data: ByteReader, message: Uint8Array): Promise<boolean> {
+async function dataEquals(data: ByteReader, message: Uint8Array): Promise<boolean> {
   return equal(await data.peek(message.length + 1), message);
 }

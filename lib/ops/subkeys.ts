@@ -1,16 +1,17 @@
-// A subkey can travel alone, with no certificates and under another fingerprint: as an age
-// recipient, or as half of a SARE key. Its primary key's expiry and revocation must follow it there.
+// A subkey can be passed around alone, with no certificates and under another fingerprint: as an
+// age recipient, or as a SARE encryption or signature key. Its primary key's expiry and revocation
+// must still apply to it.
 
 import type { AnyPublicKey } from "../keys/key.ts";
 
 export interface Subkey {
   readonly fingerprint: string;
   /**
-   * A signing subkey makes its primary key's certificates, and so proves that they are its own.
-   * Anyone can build a primary key around an encryption subkey.
+   * Whether it is the signing subkey. Only that one is proven to belong to the primary key, since
+   * it signs the certificates. Anyone can put someone else's encryption subkey in a primary key.
    */
   readonly signs: boolean;
-  /** What to use in its place, which has the primary key's certificates. */
+  /** The key to use instead of the bare subkey, since it carries the primary key's certificates. */
   readonly certified: AnyPublicKey;
 }
 
@@ -21,9 +22,9 @@ export async function subkeysOf(primary: AnyPublicKey): Promise<Subkey[]> {
   }
   if (primary.suite !== "sare") return [];
   const { encryptionPublicKey, signaturePublicKey } = await import("../schemes/sare/keys.ts");
-  const half = encryptionPublicKey(primary);
+  const encryption = encryptionPublicKey(primary);
   return [
-    { fingerprint: half.fingerprint, signs: false, certified: half },
+    { fingerprint: encryption.fingerprint, signs: false, certified: encryption },
     { fingerprint: signaturePublicKey(primary).fingerprint, signs: true, certified: primary },
   ];
 }

@@ -15,7 +15,7 @@ export interface EncryptOptions {
   readonly to?: readonly (AnyPublicKey | Wrapper)[];
   /** Encrypts to a passphrase instead. */
   readonly passphrase?: string;
-  /** Magic the file. */
+  /** Signs the file. */
   readonly signer?: AnySecretKey | Signer;
   /** Keys or a keyring whose expiries and revocations also apply to `to` and `signer`. */
   readonly known?: TrustOptions["known"];
@@ -35,7 +35,7 @@ export interface EncryptOptions {
   readonly workFactor?: number;
   /** The most bytes that a stream holds in memory for a format that needs it all first: 256 MiB. */
   readonly holdLimit?: number;
-  /** Hears of what is worth knowing but is no failure, in a sentence. */
+  /** Is called with a sentence about anything that the user should know but that is no failure. */
   readonly onWarning?: (message: string) => void;
 }
 
@@ -95,7 +95,7 @@ export interface InspectOptions {
   readonly known?: readonly Pick<AnyPublicKey, "fingerprint">[];
 }
 
-/** One way into an encrypted file. */
+/** One recipient or passphrase that can open an encrypted file. */
 export interface Reader {
   /** `passphrase`, or the format's name for the kind of key. */
   readonly type: string;

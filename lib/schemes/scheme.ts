@@ -43,7 +43,7 @@ export interface Item {
 export interface StoredSecret {
   /** Whether unlocking needs a passphrase. */
   readonly locked: boolean;
-  /** Where that shows without one. */
+  /** The key's suite, if it can be read without unlocking. */
   readonly suite?: string;
   unlock(options: UnlockOptions): Promise<readonly AnySecretKey[]>;
 }
@@ -67,8 +67,9 @@ export type Findings = Omit<Report, "format" | "kind" | "armored">;
 
 export interface Scheme {
   /**
-   * The options come checked: there are recipients or a passphrase, the recipients are distinct and
-   * usable, and nothing is asked that the table does not list. They may be of another format.
+   * The options are already checked: there are recipients or a passphrase, the recipients are
+   * distinct and usable, and the format has every feature asked for. The recipients' keys may still
+   * be of another format.
    */
   seal(input: ByteReader, options: EncryptOptions, hold: Hold): Promise<Encryption>;
   /** `input` is at the file's first byte, with any armor already taken off. */

@@ -16,7 +16,7 @@ export type Feature = "wrapper" | "passphrase" | "signer" | "comment" | "cipher"
 
 export interface FormatRow {
   readonly name: Format;
-  /** Of an encrypted file. */
+  /** The file name extension of an encrypted file. */
   readonly extension: string;
   readonly magic: Magic;
   readonly features: readonly Feature[];

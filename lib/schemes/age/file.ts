@@ -32,8 +32,8 @@ export async function seal(_input: ByteReader, options: EncryptOptions): Promise
   // A pqseal key and the age recipient that is taken from it are one reader.
   const distinct = new Map<string | Wrapper, Wrapper>();
   for (const reader of options.to ?? []) {
-    const isCallers = "wrap" in reader && !(reader instanceof PublicKey);
-    const wrapper = isCallers ? reader : Recipient.from(reader as AnyPublicKey);
+    const isCustomWrapper = "wrap" in reader && !(reader instanceof PublicKey);
+    const wrapper = isCustomWrapper ? reader : Recipient.from(reader as AnyPublicKey);
     distinct.set(wrapper instanceof Recipient ? wrapper.fingerprint : wrapper, wrapper);
   }
   const recipients = [...distinct.values()];
@@ -88,12 +88,16 @@ async function openStanzas(slots: readonly Stanza[], options: DecryptOptions): P
   throw noKey(slots, isForKeys, options);
 }
 
-function noKey(stanzas: readonly Stanza[], known: boolean, options: DecryptOptions): PqsealError {
+function noKey(
+  stanzas: readonly Stanza[],
+  isForKeys: boolean,
+  options: DecryptOptions,
+): PqsealError {
   const other = stanzas.filter(isReader).filter((stanza) => !isKeyStanza(stanza)).map(typeOf).at(0);
   const named = other && FOREIGN.get(other)?.what;
   const unusable = other &&
     `${named ?? "a plugin or an unknown kind of key"} (${quote(other)}), which is not supported`;
-  if (unusable && !known) {
+  if (unusable && !isForKeys) {
     return new PqsealError(named ? "unsupported" : "no-key", `it is encrypted to ${unusable}`);
   }
   const cause = whyNoKey(options);

@@ -1,4 +1,5 @@
-// This function answers at once, so it needs noble, which reading and using age's keys does not load.
+// This is a module of its own because making a key synchronously needs noble, which the rest of the
+// age scheme avoids loading.
 
 import { ml_kem768_x25519 } from "@noble/post-quantum/hybrid.js";
 import { x25519PublicKey } from "../../crypto/noble_curves.ts";

@@ -15,7 +15,7 @@ import { openHeader } from "./payload.ts";
 
 // deno-lint-ignore require-await -- so that bad input rejects
 export async function readPublicKeys(items: readonly Item[]): Promise<AnyPublicKey[]> {
-  // To pass over it would also drop any recipient in the same text.
+  // A text with an identity is classed as a secret key, so skipping it would drop its recipients.
   if (items.some(({ kind }) => kind === "secret key")) {
     throw new PqsealError("malformed", "it is a secret key (age), not a public key");
   }
@@ -43,7 +43,9 @@ function identitiesIn(file: Uint8Array): Promise<Identity[]> {
   );
 }
 
-/** Any file under a passphrase may be an identity file. One that is for a key is not. */
+/**
+ * An age file under a passphrase may be a locked identity file. One encrypted to keys is skipped.
+ */
 async function lockedIn(file: Uint8Array): Promise<StoredSecret[]> {
   const input = new ByteReader(file);
   const header = await readHeader(input);

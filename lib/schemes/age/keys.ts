@@ -31,7 +31,9 @@ export class Recipient implements AnyPublicKey, Wrapper {
   readonly #key: KeyBytes;
   readonly #text: string;
 
-  /** The certificates of `origin` come along, so that no revoked key is usable in disguise. */
+  /**
+   * Copies the certificates of the primary key `origin`, so that its revocation applies here too.
+   */
   constructor(key: KeyBytes, origin?: AnyPublicKey) {
     this.#key = key;
     this.#text = encodeKey("recipient", key);
@@ -120,7 +122,7 @@ export function toAgeRecipient(key: AnyPublicKey): AnyPublicKey {
 }
 
 /**
- * The decrypting half of a `standard` pqseal key, as an age identity. Its `export()` gives a file
+ * The decrypting subkey of a `standard` pqseal key, as an age identity. Its `export()` gives a file
  * for `age -i`, which opens all that is encrypted to the key in either format, but cannot sign. An
  * age identity is returned as it is, and any other key is refused.
  */

@@ -56,7 +56,7 @@ export async function unframe(input: ByteReader): Promise<Unframing> {
   let checksum: Checksum | undefined;
 
   async function* provisional(): AsyncGenerator<Uint8Array> {
-    // Where the size is known, a cut needs no reading to be seen.
+    // With a known size, a truncated file is refused before its payload is read.
     if (input.size !== undefined && input.size - input.position < payloadSize) {
       throw cutShort(`the payload of ${showSize(payloadSize)}`);
     }

@@ -42,7 +42,7 @@ async function seal(input: ByteReader, options: EncryptOptions, hold: Hold): Pro
   return { file: frame(envelope, payload(), size, hold) };
 }
 
-/** A file is only as strong as its weakest way in. */
+/** The id names the weakest recipient's algorithm, since the file is no stronger than that. */
 function algorithmFor({ to }: EncryptOptions): number {
   if (!to) return PASSWORD;
   return to.every((reader) => "suite" in reader && reader.suite === "high")
@@ -74,14 +74,14 @@ async function inspect(input: ByteReader, options: InspectOptions): Promise<Find
     try {
       yield* provisional;
     } catch (error) {
-      damage = ours(error);
+      damage = pqsealErrorOrThrow(error);
     }
   }
   const payload = new ByteReader(untilDamage(), payloadSize);
   try {
     if (holdsPqsealFile(envelope)) inner = await pqseal.inspect(payload, options);
   } catch (error) {
-    unreadable = ours(error);
+    unreadable = pqsealErrorOrThrow(error);
   }
   while ((await payload.next()).length > 0);
 
@@ -106,7 +106,7 @@ function holdsPqsealFile(envelope: Envelope): boolean {
   return content ? equal(content, CONTENT) : false;
 }
 
-function ours(error: unknown): PqsealError {
+function pqsealErrorOrThrow(error: unknown): PqsealError {
   if (error instanceof PqsealError) return error;
   throw error;
 }

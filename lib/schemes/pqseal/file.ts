@@ -64,7 +64,8 @@ async function fileKeyFor(
     return { fileKey, slots: await wrapForAll(wrappersOf(options), fileKey, "pqseal", options) };
   }
   if (!options.batch || options.passphrase === undefined) return await make();
-  // The slot's nonce is fixed, so the file key is shared with it. Each file's salt parts the keys.
+  // A batch runs scrypt once. Its slot has a fixed nonce and so may seal only one file key, which
+  // all the files share. Each file still gets keys of its own, derived with its own salt.
   const { fileKey, slots } = await (options.batch.written ??= make());
   return { fileKey: fileKey.slice(), slots };
 }
@@ -162,9 +163,9 @@ function describeSlot(slot: Slot, { known }: InspectOptions): Reader {
 }
 
 /**
- * What sealed details of this length can mean: the signer's suite, or `undefined` for no signer.
- * A long comment leaves it open. So does the length of a signer without a comment, if the chunk size
- * is that of an unsigned file, since a comment can have just that length.
+ * Guesses from the length of the encrypted details whether the file is signed. It lists each suite
+ * that fits, with `undefined` for unsigned. A comment can mimic a signer's length, so an exact
+ * match settles it only if the chunk size is not the default for unsigned files.
  */
 function signingSuites(length: number, chunkSize: number): (NativeSuite | undefined)[] {
   const lengthOf = (suite?: NativeSuite, comment?: string): number => {

@@ -104,7 +104,7 @@ export async function secretKeyFrom(
 ): Promise<AnySecretKey> {
   checkSize(secret, algorithm.secretSize, `${algorithm.name} secret key`);
   const bytes = Uint8Array.from(secret);
-  const publicBytes = await publicKeyOnly(algorithm, bytes);
+  const publicBytes = await derivePublicKey(algorithm, bytes);
   if (!publicBytes) throw damaged(algorithm);
   const key: AnySecretKey = Object.freeze<AnySecretKey & Unwrapper>({
     publicKey: publicKeyFrom(algorithm, publicBytes),
@@ -138,14 +138,17 @@ function contentOf(key: object): { algorithm: KeyAlgorithm; bytes: Uint8Array } 
   throw new PqsealError("unsupported", "the key is not one of qcrypto's");
 }
 
-/** No key file has a checksum, so this is also where most damage to a secret key shows. */
-async function publicKeyOnly(
+/**
+ * Derives the public key, or gives `undefined` if the secret key is damaged. qcrypto's key files
+ * have no checksum, so this is the main check for damage.
+ */
+async function derivePublicKey(
   algorithm: KeyAlgorithm,
   secret: Uint8Array,
 ): Promise<Uint8Array | undefined> {
   if (!("signatureSize" in algorithm)) {
-    const half = publicPartOf(secret);
-    return kyberDecapsulateIfMeant(kyberEncapsulate(half).ciphertext, secret) && half;
+    const publicKey = publicPartOf(secret);
+    return kyberDecapsulateIfMeant(kyberEncapsulate(publicKey).ciphertext, secret) && publicKey;
   }
   const signer = await signatureSchemeFor(algorithm);
   try {

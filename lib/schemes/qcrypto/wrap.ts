@@ -12,7 +12,7 @@ import {
   wrongPassphrase,
 } from "../../slots/passphrase.ts";
 
-/** The file does not store it, so it cannot be raised. */
+/** Key files do not store PBKDF2's iteration count, so it cannot be raised. */
 const ITERATIONS = 200_000;
 
 export async function wrap(secretKey: Uint8Array, passphrase: string): Promise<Uint8Array> {

@@ -43,7 +43,7 @@ export async function seal(
   const { slot, fileKey } = await makeSlot(options);
   const nonce = randomBytes(NONCE_SIZE);
   const plan = planOf(fileKey, nonce);
-  // SARE takes a read of 2048 bytes for a full chunk, so one piece decides, even for a stream.
+  // Whether SARE can open the file shows in the first 2048 bytes, so this works for a stream too.
   const { length } = await input.peek(PIECE_SIZE);
   if (length === PIECE_SIZE || length + TAG_SIZE === PIECE_SIZE) {
     options.onWarning?.(
@@ -77,7 +77,7 @@ export async function open(input: ByteReader, options: DecryptOptions): Promise<
   const accepts = (key: Uint8Array) => opensPayload(planOf(key.slice(), header.nonce), input);
   const plan = planOf(await openSlot(header.slot, accepts, options), header.nonce);
   const { signature, comment } = header;
-  // The result's comment would pass for the writer's, or for the signer's.
+  // The comment is not authenticated, so it is left out of the result, where it would be trusted.
   if (comment) options.onWarning?.("its header has a comment that anyone could have put there");
   if (!signature) return { plan, result: {} };
   return {
@@ -108,7 +108,7 @@ export async function inspect(input: ByteReader): Promise<Findings> {
   };
 }
 
-/** Whether it is what SARE 0.1.1 writes for a recipient: a bare tag, under the digest of some data. */
+/** Detects SARE 0.1.1's bug: the header signs some data, but the payload is empty (only a tag). */
 function lostItsData({ slot, signature }: Header, payload: number): boolean {
   return slot.type === "recipient" && payload === TAG_SIZE && signature !== undefined &&
     !equal(signature.message, hash("sha3-256", EMPTY));

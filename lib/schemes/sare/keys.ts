@@ -1,4 +1,4 @@
-// What is particular to SARE's keys: the master key id, and public keys that are half of one.
+// What is particular to SARE's keys: the master key id, and subkeys that are used alone.
 
 import { encodeDocument } from "../../../formats/base/bson.ts";
 import { fromHex, toHex, utf8 } from "../../../formats/base/bytes.ts";
@@ -33,8 +33,8 @@ export function masterKeyId(key: AnySecretKey): string {
 }
 
 /**
- * The half of a SARE public key that verifies, for `from`. It exports as a `SARE SIGNATURE PUBLIC
- * KEY`. It has a fingerprint of its own. It keeps the expiry and revocation of `key`, but its export
+ * The signing subkey of a SARE public key, for `from`. It has a fingerprint of its own, and exports
+ * as a `SARE SIGNATURE PUBLIC KEY`. It keeps the expiry and revocation of `key`, but its export
  * does not.
  */
 export function signaturePublicKey(key: AnyPublicKey): AnyPublicKey {
@@ -44,9 +44,9 @@ export function signaturePublicKey(key: AnyPublicKey): AnyPublicKey {
 }
 
 /**
- * The half of a SARE public key that encrypts, for `to`. It exports as a `SARE ENCRYPTION PUBLIC
- * KEY`. It has a fingerprint of its own. It keeps the expiry and revocation of `key`, but its export
- * does not.
+ * The encryption subkey of a SARE public key, for `to`. It has a fingerprint of its own, and
+ * exports as a `SARE ENCRYPTION PUBLIC KEY`. It keeps the expiry and revocation of `key`, but its
+ * export does not.
  */
 export function encryptionPublicKey(key: AnyPublicKey): AnyPublicKey {
   return withStatusOf(key, encryptionSubkey(encryptionKeysOf(key)));
@@ -76,30 +76,30 @@ export function encryptionKeysOf(key: AnyPublicKey): EncryptionKeys {
   return keys;
 }
 
-/** All four keys, if it is a whole SARE key. */
+/** All four keys, if it is a SARE primary key. */
 export function chainOf(key: AnyPublicKey): Chain<Uint8Array> | undefined {
   return key instanceof PublicKey && key.suite === "sare" ? rawKeysOf(key).keys : undefined;
 }
 
 function signingSubkey(keys: SigningKeys): AnyPublicKey {
-  const key = half("sare-signature", LABELS.signatureKey, SIGNING, keys);
+  const key = makeSubkey("sare-signature", LABELS.signatureKey, SIGNING, keys);
   signingSubkeys.set(key, keys);
   return key;
 }
 
 function encryptionSubkey(keys: EncryptionKeys): AnyPublicKey {
-  const key = half("sare-encryption", LABELS.encryptionKey, ENCRYPTION, keys);
+  const key = makeSubkey("sare-encryption", LABELS.encryptionKey, ENCRYPTION, keys);
   encryptionSubkeys.set(key, keys);
   return key;
 }
 
-function withStatusOf(key: AnyPublicKey, half: AnyPublicKey): AnyPublicKey {
+function withStatusOf(key: AnyPublicKey, subkey: AnyPublicKey): AnyPublicKey {
   const { validation, revocation } = key;
-  return takenFrom(key, Object.assign(half, { validation, revocation }));
+  return takenFrom(key, Object.assign(subkey, { validation, revocation }));
 }
 
-/** Its fingerprint is made like a whole key's, from the two keys that it has. */
-function half<P extends keyof Chain<unknown>>(
+/** A subkey's fingerprint is made like a primary key's, from its two keys instead of four. */
+function makeSubkey<P extends keyof Chain<unknown>>(
   suite: string,
   label: string,
   parts: readonly P[],

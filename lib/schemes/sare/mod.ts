@@ -15,14 +15,14 @@ export const scheme: Scheme = {
   readSignature,
   readSecretKeys: pqseal.readSecretKeys,
   async readPublicKeys(items) {
-    const whole = await pqseal.readPublicKeys(items), halves = subkeysIn(items);
+    const primaries = await pqseal.readPublicKeys(items), subkeys = subkeysIn(items);
     // Passing over the certificate would hide an expiry or a revocation.
-    if (halves.length > 0 && items.some(({ kind }) => kind === "certificate")) {
+    if (subkeys.length > 0 && items.some(({ kind }) => kind === "certificate")) {
       throw new PqsealError(
         "malformed",
         "it has a certificate beside half of a public key, which no certificate can speak for",
       );
     }
-    return [...whole, ...halves];
+    return [...primaries, ...subkeys];
   },
 };

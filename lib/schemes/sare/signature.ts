@@ -26,7 +26,7 @@ import type { SignOptions } from "../options.ts";
 import type { Item, StoredSignature } from "../scheme.ts";
 import { chainOf, secretOf, signingKeysOf } from "./keys.ts";
 
-/** Each byte takes up to 18 in an armored signature, and the whole must stay readable. */
+/** Armored, each byte of a message takes up to 18, and the signature must fit `MAX_DOCUMENT`. */
 const MAX_MESSAGE = MIB;
 
 export async function sign(input: ByteReader, options: SignOptions): Promise<Uint8Array> {
@@ -74,7 +74,9 @@ export function readSignature({ bytes }: Item): StoredSignature {
   };
 }
 
-/** A whole key fits by the fingerprint that is claimed, and half of one by the keys inside. */
+/**
+ * A primary key is matched by the claimed fingerprint, and a subkey by the keys in the signature.
+ */
 export function claimOf(signature: Signature): SignerClaim {
   const fingerprint = toHex(signature.fingerprint);
   const fits = (key: AnyPublicKey): boolean =>
@@ -82,7 +84,7 @@ export function claimOf(signature: Signature): SignerClaim {
   return { format: "sare", fingerprint, fits, madeWith: (key) => hasKeysOf(key, signature) };
 }
 
-/** Picks among keys that fit. A whole key goes first, since it has the certificates. */
+/** Picks among keys that fit. A primary key goes first, since it has the certificates. */
 export function signerAmong(keys: readonly AnyPublicKey[], signature: Signature): AnyPublicKey {
   const key = keys.find(chainOf) ?? keys[0];
   if (hasKeysOf(key, signature)) return key;

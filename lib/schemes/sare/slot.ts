@@ -29,7 +29,7 @@ export async function makeSlot(
     );
   }
   const keys = encryptionKeysOf(to[0] as AnyPublicKey);
-  // SARE puts the sender's long-term key here, which tells everyone who sent the file.
+  // We use a one-time key where SARE uses the sender's own, which tells everyone who sent the file.
   const oneTime = randomBytes(32);
   const dh = x25519PublicKey(oneTime), agreed = x25519Shared(oneTime, keys.dh);
   oneTime.fill(0);
