@@ -27,7 +27,7 @@ export interface Prompts {
 export interface Host extends Streams, Messages, Prompts {
   env(name: string): string | undefined;
   keyringFolder(): string | undefined;
-  /** Stops a command's reading and writing. The process has none, since a signal makes it exit. */
+  /** Stops a command's reading and writing. main.ts sets none, since Ctrl-C exits the process. */
   readonly signal?: AbortSignal;
   /** Until the result is disposed of, a signal kills the process at once, with no cleaning up. */
   suspendSignalHandlers(): Disposable;

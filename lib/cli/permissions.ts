@@ -50,7 +50,7 @@ function pathsIn(word: string): string[] {
 
 function isRestricted(path: string): boolean {
   if (UNRESTRICTED.test(path)) return false;
-  // The pipes of `<(command)` are open to anyone too.
+  // The pipes of `<(command)` need no extra permission either.
   if (isDescriptor(path) && /\d\d$/.test(path) && statOf(path)?.isFifo) return false;
   if (RESTRICTED.test(path)) return true;
   const real = resolved(path);

@@ -13,12 +13,12 @@ declare const process: {
   binding(name: "pipe_wrap"): { Pipe: new (type: number) => PipeHandle };
 };
 
-/** In milliseconds. Input that keeps coming never waits this long, and so never loads Node's layer. */
+/** In milliseconds. Only a read that stalls this long is checked, since checking loads Node's layer. */
 const CHECK_EVERY = 100;
-/** The processor time between two checks, in microseconds, that waiting alone does not take. */
+/** Using this much processor time between two checks, in microseconds, means the read is spinning. */
 const SPINNING = 10_000;
 
-/** Wraps a reader of standard input. Its mode, which the parent shares, changes only if it spins. */
+/** Makes standard input blocking, but only if a read spins, since the parent shares that setting. */
 export function withoutSpinning(read: Read): Read {
   if (Deno.build.os === "windows") return read;
   let waiting: { used?: number; seen?: boolean } | undefined;

@@ -62,7 +62,7 @@ async function* readAhead(
     const count = await unlessAborted(ahead ?? file.read(filling), signal);
     if (count === null) return;
     [full, filling] = [filling, full];
-    // Not after the first read: it holds the header, and the rest may be read at offsets.
+    // Do not read ahead of the first block: after the header, threads may read the rest by offset.
     ahead = total > 0 ? file.read(filling) : undefined;
     ahead?.catch(() => {});
     yield full.subarray(0, count);

@@ -20,7 +20,7 @@ import {
 } from "./paths.ts";
 
 export interface Output {
-  /** Present if nobody sees the data unless all goes well. Such a file can be written at offsets. */
+  /** The temporary file, if there is one. It can be written at offsets, and is discarded on failure. */
   readonly staged?: { readonly path: string; readonly file: Deno.FsFile };
   write(source: Source): Promise<void>;
 }
@@ -40,7 +40,7 @@ export interface Target {
   readonly namedWith?: string;
   /** Ends an open or a write that is stalled. */
   readonly signal?: AbortSignal;
-  /** What a file is, by its fileId, if it must not be replaced even with `force`. */
+  /** Says why a file must not be replaced even with `force`, as in "the input itself". */
   readonly guard?: (fileId: string, info: Deno.FileInfo) => string | undefined;
 }
 

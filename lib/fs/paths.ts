@@ -77,8 +77,8 @@ export function isMissing(error: unknown): boolean {
 }
 
 /**
- * The path that means to Deno what `path` means to the system. Deno strikes `link/..` out unread,
- * and so would open another file than the one that the shell shows.
+ * Resolves each link that `..` follows. Deno drops `link/..` from a path without following the
+ * link, and so would open a different file than the shell does.
  */
 export function throughLinks(path: string): string {
   if (WINDOWS) return path;
@@ -115,7 +115,7 @@ export function fileIdAt(path: string): string | undefined {
 /** What tells one file from another, in Deno's `FileInfo` and in Node's `Stats` alike. */
 export type Traits = Pick<Deno.FileInfo, "dev" | "ino" | "size" | "mtime" | "ctime">;
 
-/** Lasts while the file is written to. It is the same for every path, where inodes are exact. */
+/** Identifies a file even as its content changes: by its inode if that is exact, else its real path. */
 export function fileIdOf(path: string, info: Deno.FileInfo): string {
   if (hasExactInode(info)) return markOf(info);
   try {
@@ -127,8 +127,8 @@ export function fileIdOf(path: string, info: Deno.FileInfo): string {
 }
 
 /**
- * The same for every path, hard link and descriptor of one file, at one moment. Without an exact
- * inode number, files of the same size and times count as one, which errs on the side of a guard.
+ * Identifies a file without its path, so it works for descriptors too. With no exact inode number
+ * it uses size and times, so two files may count as one, which at worst refuses a safe output.
  */
 export function markOf(info: Traits): string {
   return hasExactInode(info)

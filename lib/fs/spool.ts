@@ -1,5 +1,6 @@
-// A hold on disk. What it writes is encrypted under a key that never leaves this process, so no
-// plaintext reaches the disk and nothing can be changed between writing and reading.
+// Keeps data in a temporary file until all of it is authenticated or counted. The file is encrypted
+// under a key that never leaves this process, so no plaintext reaches the disk and any change to it
+// is detected.
 
 import { MIB } from "../../formats/base/bytes.ts";
 import { ByteReader, cutShort, type Source } from "../../formats/base/reader.ts";

@@ -28,7 +28,7 @@ export function encryptTo(
 ): Promise<void> {
   return withSpool(async (hold) => {
     const file = largeFile(input, options);
-    // A log may grow while it is only encrypted.
+    // A file that grows meanwhile, such as a log, may be encrypted but not signed.
     const plaintext = options.signer
       ? unchanging(input)
       : new ByteReader(thenCheckNotShrunk(input), input.reader.size);

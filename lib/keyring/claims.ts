@@ -22,7 +22,7 @@ export function claimantsOf(store: Store, subkey: string): string[] {
 /** Puts `key` last among the claimants of its subkeys, unless it has a place already. */
 export async function recordClaims(store: Store, key: AnyPublicKey): Promise<void> {
   for (const { fingerprint, signs } of await subkeysOf(key)) {
-    // Order does not matter for a signing subkey, so only a key that ends needs a place there.
+    // A signing subkey takes the earliest expiry or revocation, so keys with neither do not matter.
     if (signs && !key.revocation && !key.validation?.expires) continue;
     const before = store.has("part", fingerprint) ? recordedIn(store, fingerprint) : [];
     if (!before.includes(key.fingerprint)) {
@@ -91,7 +91,7 @@ function write(store: Store, subkey: string, claimants: readonly string[]): Prom
   return store.write("part", subkey, `${claimants.join("\n")}\n`);
 }
 
-/** Verifying every certificate of a large keyring would be slow, and subkeys need none. */
+/** Reads a key without its certificates: verifying them is slow, and its subkeys show without them. */
 async function uncertifiedKey(
   store: Store,
   fingerprint: string,

@@ -23,7 +23,10 @@ export interface Entry {
   readonly name?: string;
   /** The address in its certificate. */
   readonly email?: string;
-  /** Those of `alias`, `name` and `email` that find it. One that another key held first does not. */
+  /**
+   * Which of `alias`, `name` and `email` select this key. A name that another key had first does
+   * not.
+   */
   readonly answersTo: readonly string[];
   /** When it expires, in ISO 8601. */
   readonly expires?: string;
@@ -60,7 +63,7 @@ export function entryFor(
   options: Recording,
 ): Entry {
   const { fingerprint, format, suite } = key;
-  // A part of a key only borrows its certificates, and must not pass for their owner.
+  // A subkey carries its primary key's certificates, and must not be listed under that key's name.
   const { validation, revocation } = key instanceof PublicKey ? key : {};
   const before = entries.find((entry) => entry.fingerprint === fingerprint);
   const { own = before?.own ?? false, alias = before?.alias, comment = before?.comment } = options;

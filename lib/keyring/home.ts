@@ -24,7 +24,7 @@ function under(variable: string, ...names: string[]): string | undefined {
   const home = Deno.env.get(variable);
   if (!home) return undefined;
   const path = join(home, ...names);
-  // An obstacle below the home may hide a keyring with revocations, so using that path must fail.
+  // Only an unusable home means no keyring. An error further down may hide one with revocations.
   return obstacleAt(path) && isClosed(home, names[0]) ? undefined : path;
 }
 

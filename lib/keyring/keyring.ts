@@ -74,7 +74,7 @@ export class Keyring implements KeyDirectory {
     throw this.#store.damaged(`${path} holds another key`);
   }
 
-  /** Lets the keyring serve as `known`. A revoked key is found even after it was removed. */
+  /** Finds signers for the `known` option. A revoked key is found even after it was removed. */
   async lookUp(format: Format, fingerprint?: string): Promise<readonly AnyPublicKey[]> {
     const entries = (await this.list()).filter((entry) =>
       entry.format === format && (fingerprint ?? entry.fingerprint) === entry.fingerprint
@@ -87,8 +87,9 @@ export class Keyring implements KeyDirectory {
   }
 
   /**
-   * A key from elsewhere, with the revocation or newer certificate that the keyring has for it. That
-   * reaches the key as an age recipient too. A SARE key's signing half may come back whole.
+   * Adds to `key` the revocation or newer certificate that the keyring has for it. A subkey, such
+   * as an age recipient, gets its primary key's. For a SARE signing subkey, the result may be the
+   * primary key.
    */
   async refresh<Key extends AnyPublicKey>(key: Key): Promise<Key> {
     return await withPrimary(this.#store, await withStored(this.#store, key));
@@ -120,7 +121,8 @@ export class Keyring implements KeyDirectory {
         own: true,
         keepRefusals: true,
       });
-      // The secret first: a public key without it would take files that nobody can open.
+      // The secret first: with only the public key stored, files could be encrypted that nobody can
+      // open.
       await this.#store.write("secret", fingerprint, file);
       return await record(this.#store, index, certified, entry);
     });

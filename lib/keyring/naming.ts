@@ -11,7 +11,7 @@ interface Named {
 }
 
 /** Cyrillic and Greek letters, each before the Latin one that it passes for. */
-const TWINS = new Map(
+const LOOKALIKES = new Map(
   ("АA ВB ЕE КK МM НH ОO РP СC ТT ХX УY ІI ЈJ ЅS аa еe оo рp сc уy хx іi јj ѕs ԁd һh ӏl " +
     "ΑA ΒB ΕE ΖZ ΗH ΙI ΚK ΜM ΝN ΟO ΡP ΤT ΥY ΧX οo νv ιi αa ıi")
     .split(" ").map(([twin, latin]) => [twin, latin]),
@@ -36,7 +36,7 @@ export function findEntry<T extends Named>(entries: readonly T[], who: string): 
 /** Whether a certificate's name could be taken for a fingerprint, or for one of `others`. */
 export function isMisleading(claim: string, others: readonly Named[]): boolean {
   if (digitsOf(claim) || /[0-9a-f]{16}/.test(appearance(claim, " "))) return true;
-  // A key is shown as `alias = name <address>`, which one name could spell out by itself.
+  // A key is shown as `alias = name <address>`, so a name in that form could imitate another key.
   const looks = new Set([claim, ...fold(claim).split(/[<>=]/)].map((part) => appearance(part)));
   looks.delete("");
   return others.some((entry) => {
@@ -80,7 +80,8 @@ function lower(name: string): string {
 
 /** What a hurried reader sees. It catches the common disguises; only the fingerprint is proof. */
 function appearance(name: string, gap = ""): string {
-  const latin = (text: string): string => text.replace(/[^ -~]/g, (one) => TWINS.get(one) ?? one);
+  const latin = (text: string): string =>
+    text.replace(/[^ -~]/g, (one) => LOOKALIKES.get(one) ?? one);
   const folded = latin(fold(latin(name.normalize("NFKC"))));
   // In an address, punctuation tells people apart.
   const noise = folded.includes("@") ? /[^\p{L}\p{M}\p{N}@._+-]/gu : /[^\p{L}\p{M}\p{N}]/gu;

@@ -45,7 +45,7 @@ export function rebuildIndex(store: Store): Promise<string[]> {
       await recordClaims(store, sound.get(fingerprint)!);
     }
 
-    // The saved entries say who held a name first. Where none does, no claimant gets the name.
+    // Saved entries show which key had a name first. Without one, a contested name goes to no key.
     const unsaved = keys.filter((key) => !saved.has(key.fingerprint))
       .map((key) => entryFor(key, [], { own: secrets.has(key.fingerprint) }));
     const claims = [...saved.values(), ...unsaved];
@@ -79,7 +79,7 @@ function readableIndex(store: Store, notes: string[]): Index {
   }
 }
 
-/** What the undamaged files of a key hold between them. */
+/** The key, with the certificates from all of its files that are undamaged. */
 async function soundKey(
   store: Store,
   fingerprint: string,

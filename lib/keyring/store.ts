@@ -24,7 +24,7 @@ const SHELVES = {
   spare: ["spare-revocations", ".pem"],
   /** The certificates of a revoked or unlisted key, so that adding it again cannot undo them. */
   remembered: ["remembered", ".pem"],
-  /** Under the fingerprint of a subkey, those of the primary keys that have it, one on each line. */
+  /** Named after a subkey, it lists the fingerprints of the primary keys that have it, one per line. */
   part: ["parts", ".txt"],
 } as const;
 
@@ -89,7 +89,7 @@ export class Store {
     if (!bytes && this.list("public").length + this.list("secret").length === 0) {
       return { entries: [] };
     }
-    // The first writer may have come between those two looks.
+    // Another process may have created the keyring since the index was looked for.
     bytes ??= this.#indexBytes();
     if (!bytes) throw this.damaged("its index is missing");
     const { version, default: chosen, keys, recipients } = Object(parseJson(bytes));
@@ -129,7 +129,8 @@ export class Store {
     // Waiting in the system's call would tie up a thread that the holder may need.
     while (!lock.tryLockSync(true)) await new Promise((resolve) => setTimeout(resolve, 10));
     if (!statOf(this.indexPath)) chmodIfAllowed(this.folder, 0o700);
-    // A killed writer's copy of a secret key would outlive the key's removal or its new passphrase.
+    // Delete what a killed writer left, or that copy of a secret key would survive the key's
+    // removal.
     for (const name of this.#namesOn("secret").filter((name) => /^\.pqseal-\w+\.tmp$/.test(name))) {
       Deno.removeSync(join(this.folder, SHELVES.secret[0], name));
     }

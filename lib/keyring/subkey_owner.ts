@@ -1,4 +1,4 @@
-// Whose certificates speak for a subkey (docs/keys.md, "Subkeys").
+// Decides which primary key's expiry and revocation apply to a subkey (docs/keys.md, "Subkeys").
 
 import type { AnyPublicKey } from "../keys/key.ts";
 import { primaryOf } from "../keys/primary_key.ts";
@@ -18,8 +18,8 @@ export async function withPrimary<Key extends AnyPublicKey>(store: Store, key: K
   const claims = await claimsOn(store, key.fingerprint), source = primaryOf(key);
   if (key.revocation || claims.length === 0) return key;
   const [named] = source ? await claimOf(await withStored(store, source), key.fingerprint) : [];
-  if (claims[0].signs) return endsFirst(named ? [named, ...claims] : claims).certified as Key;
-  // A caller who took the subkey from a primary key has said whose it is.
+  if (claims[0].signs) return soonestToEnd(named ? [named, ...claims] : claims).certified as Key;
+  // If the caller got the subkey from a primary key, that key is its owner.
   return (named ?? ownerAmong(store, claims)).certified as Key;
 }
 
@@ -55,8 +55,9 @@ export function withStatusOfPrimaries(store: Store, entries: readonly Entry[]): 
 }
 
 /**
- * No signature can show whose an encryption subkey is. Only the user's own key is certain, so of
- * the others the first counts. Removing a key gives up its claim, but never its expiry or revocation.
+ * An encryption subkey cannot sign, so nothing proves which primary key owns it. The user's own key
+ * wins, else the first to arrive. A removed key still counts if it is expired or revoked, so that
+ * removing it does not make the subkey valid again.
  */
 function ownerAmong(store: Store, claims: readonly Claim[]): Claim {
   if (claims.length === 1) return claims[0];
@@ -68,7 +69,7 @@ function ownerAmong(store: Store, claims: readonly Claim[]): Claim {
     claims[0];
 }
 
-function endsFirst(claims: readonly Claim[]): Claim {
+function soonestToEnd(claims: readonly Claim[]): Claim {
   const end = ({ primary: { revocation, validation } }: Claim): number =>
     revocation ? -Infinity : validation?.expires?.getTime() ?? Infinity;
   return claims.reduce((first, claim) => end(claim) < end(first) ? claim : first);

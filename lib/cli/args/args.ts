@@ -79,7 +79,8 @@ export function parseFlags<Name extends string>(
     if (value === undefined) throw new UsageError(`${written} needs a value: ${flag.value}`);
     checkText(written, value);
     if (MAY_BE_PATH.test(flag.value ?? "")) {
-      // An unset shell variable gives this, and joined to a name it would mean the root folder.
+      // An unset shell variable gives an empty path, and `$DIR/name` would then be in the root
+      // folder.
       if (value === "") throw new UsageError(`${written} needs a value, and got an empty one`);
       value = pathOf(value, flag.value === "DIR");
     }

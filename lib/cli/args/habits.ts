@@ -40,7 +40,7 @@ export function translateHabit(typed: readonly string[]): string | undefined {
     } else if (BARE.test(word)) line.push(word);
     else if (word === "-s" || word === "--sign") line.push("--sign");
     else if (word === "--passphrase" || word === "--pass") {
-      // gpg's takes the passphrase itself, which cannot be told from age's and a file.
+      // The next word is the passphrase to gpg but a file to age, so the hint never repeats it.
       if (line[0] === "encrypt" && !line.includes("-p")) line.push("-p");
       if (
         words[at + 1]?.startsWith("-") === false && ++at === words.length - 1 &&

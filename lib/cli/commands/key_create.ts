@@ -90,7 +90,7 @@ function parseFingerprint(text?: string): string | undefined {
   throw new UsageError("--fingerprint takes the first 8 or more of the key's hexadecimal digits");
 }
 
-/** The words do not hold the suite. It is given, written beside them, or found by the fingerprint. */
+/** The backup's words omit the suite. It comes from --suite, a note or the fingerprint. */
 async function keyOfWords(
   context: Context,
   text: string,
@@ -190,8 +190,8 @@ async function store(
   } else {
     const files = filesOf(args, path);
     await prefixErrors("cannot write the key", async () => {
-      // The secret first: a public key without it would take files that nobody can open, and if
-      // it is refused, the other two files still belong to the key that is there.
+      // The secret first: a public key alone would let files be encrypted that nobody can open. And
+      // if this write is refused, the other two files still match the existing key.
       await writeOutput(context, files.secret, await key.export({ passphrase }));
       // `key restore` read the old .pub file, so the guard would otherwise refuse to replace it.
       const replaces = fileIdAt(files.shared.path);

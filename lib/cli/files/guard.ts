@@ -7,7 +7,10 @@ import { asSecretKey } from "./key_file.ts";
 
 export class OutputGuard {
   readonly #host: Host;
-  /** What each protected file is for. It is listed under two keys, as inode numbers may be inexact. */
+  /**
+   * Each protected file's role, under both `fileIdOf` and `markOf`, as inode numbers may be
+   * inexact.
+   */
   readonly #roles = new Map<string, string>();
   #standardInputRole?: string;
 

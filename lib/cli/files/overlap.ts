@@ -45,7 +45,7 @@ export async function* overlapped<F extends File, T>(
   }
 }
 
-/** Whatever a file system may ignore in a name is left out. */
+/** Reduces a name to ASCII letters and digits, since a file system may ignore case, accents or dots. */
 function foldedName({ output = "" }: File): string {
   return baseName(output).normalize("NFKD").toUpperCase().replace(/[^A-Z0-9]/g, "");
 }

@@ -120,7 +120,7 @@ export async function checkReadable(key: OwnKey): Promise<void> {
   await storedSecrets(key.file).catch(() => key.unlock());
 }
 
-/** Only a master key has words and certificates. */
+/** Refuses any other kind of key, since only a master key has a paper backup and certificates. */
 export function asMasterKey(secret: AnySecretKey, lacks: string): MasterKey {
   if (secret instanceof MasterKey) return secret;
   throw new PqsealError("unsupported", `${secret.publicKey.format} keys have no ${lacks}`);

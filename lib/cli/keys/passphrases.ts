@@ -69,8 +69,8 @@ export class Passphrases {
   }
 
   /**
-   * A passphrase that is being set; on a terminal it is asked twice. With `distinct`, the ordinary
-   * sources do not count, since they hold the old one. `orElse` ends the advice for a script.
+   * Gets a new passphrase; on a terminal it is asked twice. `distinct` ignores --passphrase-file
+   * and PQSEAL_PASSPHRASE, since they hold the old one. `orElse` is appended to error messages.
    */
   async fresh(what: string, { distinct = false, orElse = "" } = {}): Promise<string> {
     const passphrase = await this.#from(this.#newFile, "PQSEAL_NEW_PASSPHRASE") ??

@@ -34,7 +34,7 @@ export function recipientsInList(context: Context, path: string): Promise<AnyPub
     for (const [i, line] of lines.entries()) {
       const who = recipientOn(line);
       if (keys.some((key) => describes(who, key))) continue;
-      // Who a mail was sent to, or who signs it off, is not who the user chose.
+      // In a saved email, names in the headers or after the closing are not meant as recipients.
       const isOfMail = keys.length > 0 && (hasHeaders || CLOSING.test(lines[i - 1]?.text ?? ""));
       const entry = isOfMail ? undefined : findEntry(entries, who);
       if (entry) named.push([line, await keyringOf(context).publicKey(entry.fingerprint)]);

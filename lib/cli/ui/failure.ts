@@ -75,7 +75,7 @@ export function explain(error: unknown, prefix = ""): string {
   return path === undefined || prefix.endsWith(` ${path}`) ? plain : `${plain} (${path})`;
 }
 
-/** If so, a refusal can only be for a path that takes every permission. */
+/** With these granted, Deno refuses only paths that need --allow-all, such as those in /proc. */
 function hasBasicPermissions(): boolean {
   return (["read", "write", "env"] as const).map((name) => Deno.permissions.querySync({ name }))
     .every(({ state, partial }) => state === "granted" && !partial);

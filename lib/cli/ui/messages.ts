@@ -4,7 +4,7 @@ import { utf8 } from "../../../formats/base/bytes.ts";
 import { printable } from "../../../formats/base/text.ts";
 import { explain } from "./failure.ts";
 
-/** A key that was typed where a name belongs, and so would be repeated as one. */
+/** Matches a secret key that was typed in place of a name, so that no message repeats it. */
 const SECRET = new RegExp(
   [
     /AGE-SECRET-KEY-[\w-]{16,}/,

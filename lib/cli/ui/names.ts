@@ -68,7 +68,7 @@ export async function warnOfSharedSubkey(context: Context, key: AnyPublicKey): P
   );
 }
 
-/** Anyone can put a recipient's subkey in a forged key and revoke that, so the user is told. */
+/** Warns if a revoked or expired key disables a recipient, since anyone can forge such a key. */
 async function warnOfEndedSubkey(context: Context, key: AnyPublicKey, store: Store): Promise<void> {
   if (statusOf(key) === "valid") return;
   const subkey = (await subkeysOf(key)).find(({ signs }) => !signs);

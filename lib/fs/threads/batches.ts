@@ -29,7 +29,7 @@ export type Operation =
   /** Each piece's digest goes to its place in `digests`, which all threads share. */
   | { readonly kind: "hash"; readonly digests: Uint8Array; readonly output?: undefined };
 
-/** It can be sent to a worker once the plan's `sign` is taken out. */
+/** A function cannot be sent to a worker, so the plan's `sign` is removed first (`withSigning`). */
 export type Job = Operation & {
   readonly input: Place;
   /** The input's length from its `start`. */
@@ -44,7 +44,7 @@ export function withSigning(job: Job, sign?: ChunkSignature["sign"]): Job {
   return { ...job, plan: { ...job.plan, signature: { ...job.plan.signature, sign } } };
 }
 
-/** Places in `counters`. After them comes a flag for each worker, set before its first claim. */
+/** Indexes into `counters`. From FIRST_WORKER on, each worker has a flag that says it has started. */
 export const CLAIMED = 0, DONE = 1, STOPPED = 2, FIRST_WORKER = 3;
 
 export interface Failure {

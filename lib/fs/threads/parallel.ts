@@ -1,5 +1,5 @@
-// Seals, opens or hashes a regular file on several threads. This one works too, so if no worker can
-// start the job is only slower.
+// Seals, opens or hashes a regular file on several threads. The calling thread takes batches too,
+// so if no worker can start the job is only slower.
 
 import { MIB } from "../../../formats/base/bytes.ts";
 import { PqsealError } from "../../../formats/base/error.ts";
@@ -22,7 +22,7 @@ import {
 import type { FromWorker } from "./messages.ts";
 import { newWorker } from "./start.ts";
 
-/** The input that repays the start of one more thread. A smaller file is read as a stream. */
+/** One more thread is worth starting for each this many bytes. A smaller file is streamed. */
 export const BYTES_PER_THREAD = 16 * MIB;
 export const MAX_JOBS = 64;
 const DEFAULT_MAX_JOBS = 4;
@@ -44,24 +44,24 @@ export function runParallel(
   options: WorkOptions,
 ): Promise<void> {
   const output = { path, start, fileId: fileIdOf(path, file.statSync()) };
-  return share({ kind, plan, output }, input, file, options);
+  return runOnThreads({ kind, plan, output }, input, file, options);
 }
 
 /** The digests of a file's pieces, joined. */
 export async function hashParallel(input: RegularFile, options: WorkOptions): Promise<Uint8Array> {
   const pieces = Math.ceil(input.info.size / DIGEST_PIECE);
   const digests = new Uint8Array(new SharedArrayBuffer(pieces * DIGEST_SIZE));
-  await share({ kind: "hash", digests }, { ...input, start: 0 }, undefined, options);
+  await runOnThreads({ kind: "hash", digests }, { ...input, start: 0 }, undefined, options);
   return digests.slice();
 }
 
-async function share(
+async function runOnThreads(
   work: Operation,
   input: RegularFile & { readonly start: number },
   output: Deno.FsFile | undefined,
   { jobs, onProgress, signal }: WorkOptions,
 ): Promise<void> {
-  // A handle of its own, since a read that runs ahead of a header may still be under way.
+  // Seek on a second handle, since the stream that read the header may still be reading ahead.
   using file = reopen(input, { read: true });
   const { path, fileId, start, info } = input, size = info.size - start;
   const count = Math.min(checkJobs(jobs) - 1, Math.floor(info.size / BYTES_PER_THREAD));
@@ -70,7 +70,7 @@ async function share(
   const { batches, readSize } = layoutOf(job);
   const workers = Array.from({ length: count }, (_, number) => startWorker(job, number));
 
-  // Workers wait for their signatures until this thread lets their messages in.
+  // Workers ask this thread for signatures, so it must yield to the event loop after every batch.
   const signsForWorkers = count > 0 && work.kind === "seal" && work.plan.signature !== undefined;
   let paused = -Infinity;
   async function pause(): Promise<void> {

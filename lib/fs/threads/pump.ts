@@ -12,7 +12,7 @@ export interface Ring {
   readonly counters: Int32Array;
 }
 
-/** An end comes only after every byte has been counted. */
+/** The worker reports "ended" or an error only after PUT includes every byte that it read. */
 export type PumpReport = "ready" | "filled" | "ended" | { readonly error: string };
 
 const STARTED = 0, PUT = 1, TAKEN = 2;
@@ -20,8 +20,8 @@ const RING_SIZE = 2 * MIB;
 const BATCH = 512 * KIB;
 /** How much must come in small reads before a thread is worth starting. */
 const WORTH_A_THREAD = 8 * MIB;
-/** How long less than a batch may lie in the ring, in milliseconds. */
-const PATIENCE = 20;
+/** How long the reader waits for a full batch before it takes what there is, in milliseconds. */
+const BATCH_WAIT = 20;
 
 export type Read = (into: Uint8Array) => Promise<number | null>;
 
@@ -72,7 +72,7 @@ function startPump(onReady: (read: Read) => void): void {
     if (!Atomics.exchange(counters, STARTED, 1)) Atomics.notify(counters, STARTED);
     for (let least = BATCH; !end && waiting() < least; least = 1) {
       let timer;
-      await new Promise<void>((resolve) => timer = setTimeout(wake = resolve, PATIENCE));
+      await new Promise<void>((resolve) => timer = setTimeout(wake = resolve, BATCH_WAIT));
       clearTimeout(timer);
     }
     const at = taken & (RING_SIZE - 1);

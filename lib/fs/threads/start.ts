@@ -1,4 +1,4 @@
-/** A worker thread, if one is allowed. Whoever asks must be able to do without. */
+/** A worker thread, or `undefined` if none can start. The caller must then work without it. */
 export function newWorker(): Worker | undefined {
   try {
     return new Worker(new URL("./worker.ts", import.meta.url), { type: "module" });

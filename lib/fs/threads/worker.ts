@@ -17,7 +17,7 @@ let requests = 0;
 scope.onmessage = async ({ data }) => {
   if ("ring" in data) fillRing(data.ring, (report) => scope.postMessage(report));
   else if ("answers" in data) awaited.get(data.answers)!(data.signature);
-  else scope.postMessage(await share(withSigning(data.job, askSigner), data.number));
+  else scope.postMessage(await runJob(withSigning(data.job, askSigner), data.number));
 };
 
 async function askSigner(body: Uint8Array): Promise<Uint8Array> {
@@ -31,8 +31,8 @@ async function askSigner(body: Uint8Array): Promise<Uint8Array> {
   return signature;
 }
 
-/** If this fails before it sets its flag, the other threads do its share. */
-async function share(job: Job, number: number): Promise<FromWorker> {
+/** If this fails before the worker is flagged as started, the other threads do all the batches. */
+async function runJob(job: Job, number: number): Promise<FromWorker> {
   using input = reopen(job.input, { read: true });
   using output = job.output && reopen(job.output, { write: true });
   Atomics.store(job.counters, FIRST_WORKER + number, 1);

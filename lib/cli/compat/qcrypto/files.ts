@@ -81,7 +81,7 @@ export async function readSecretKey(
   });
 }
 
-/** With --alg, a file in no known format is bare bytes, and `encode` makes a proper one of it. */
+/** With --alg, a file in no known format is taken as raw bytes, which `encode` wraps for parsing. */
 export async function readOrBare(
   context: Context,
   path: string,
