@@ -102,7 +102,10 @@ export class ByteReader implements Source {
       const { done, value } = await this.#pieces.next(wanted);
       if (done) this.#ended = true;
       else if (!(value instanceof Uint8Array)) throw new TypeError("a chunk must be a Uint8Array");
-      // A plain view, because the slice() of Node's Buffer does not copy.
+      // Web Crypto refuses memory that is shared between threads.
+      else if (value.buffer[Symbol.toStringTag] !== "ArrayBuffer") {
+        this.#lent = new Uint8Array(value);
+      } // A plain view, because the slice() of Node's Buffer does not copy.
       else this.#lent = new Uint8Array(value.buffer, value.byteOffset, value.length);
     }
     return this.#lent.length > 0;

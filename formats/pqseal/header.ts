@@ -54,6 +54,7 @@ export interface Details {
 
 /** All the bytes before the MAC. */
 export function encodeHeader(header: Header): Uint8Array {
+  header.slots.forEach(checkStorable);
   const document = encodeDocument({
     cipher: header.cipher,
     chunk_size: checkChunkSize(header.chunkSize),
@@ -184,6 +185,22 @@ function checkSlot(fields: Fields): void {
   if (suite) fields.bytes("enc", SUITES[suite].encSize);
   else readScrypt(fields);
   fields.end();
+}
+
+/** Refuses a value that would be read back as another, such as an `ArrayBuffer` or a fraction. */
+function checkStorable(value: unknown): void {
+  if (value === null || value instanceof Uint8Array) return;
+  if (typeof value === "string" && value.isWellFormed()) return;
+  if (typeof value === "number" && (value | 0) === value) return;
+  if (typeof value === "bigint" && BigInt.asIntN(64, value) === value) return;
+  if (Array.isArray(value)) return [...value].forEach(checkStorable);
+  if (Object.prototype.toString.call(value) === "[object Object]") {
+    const fields = Object.entries(value!).filter(([, inner]) => inner !== undefined);
+    if (fields.every(([name]) => !name.includes("\0"))) return fields.forEach(checkStorable);
+  }
+  throw new TypeError(
+    "a slot can hold only text, 32-bit numbers, 64-bit bigints, Uint8Arrays and null",
+  );
 }
 
 function toPlain(value: Value): SlotValue {

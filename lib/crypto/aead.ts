@@ -52,7 +52,9 @@ export function webCryptoGcm(bytes: Uint8Array): Promise<AnyAead | undefined> {
         moveInto(out, 0, new Uint8Array(await subtle.encrypt({ name, iv }, key, plain)));
       },
       async open(iv, sealed, out) {
-        const plain = await subtle.decrypt({ name, iv }, key, sealed).catch(() => undefined);
+        const plain = await subtle.decrypt({ name, iv }, key, sealed).catch((error) => {
+          if (error?.name !== "OperationError") throw error;
+        });
         if (plain) moveInto(out, 0, new Uint8Array(plain));
         return plain !== undefined;
       },

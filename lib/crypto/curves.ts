@@ -8,6 +8,7 @@ export const ED25519_SIGNATURE_SIZE = 64;
 
 const noble = () => import("./noble_curves.ts");
 
+const BASE_POINT = new Uint8Array(32).fill(9, 0, 1);
 const FIELD_PRIME = 2n ** 255n - 19n;
 const GROUP_ORDER = 2n ** 252n + 27742317777372353535851937790883648493n;
 const Y_OF_ORDER_8 = 0x05fc536d880238b13933c6d305acdfd5f098eff289f4c345b027b2c28f95e826n;
@@ -63,8 +64,8 @@ export async function ed25519Verify(
 }
 
 export async function x25519PublicKey(secret: Uint8Array): Promise<Uint8Array> {
-  return await natively(async (subtle) => publicBytesOf(subtle, await xKey(secret))) ??
-    (await noble()).x25519PublicKey(secret);
+  // This is the definition (RFC 7748, section 6.1), and five times as fast as Deno's getPublicKey.
+  return (await x25519Shared(secret, BASE_POINT))!;
 }
 
 /** Gives `undefined` for a point of low order, whose shared secret anybody can compute. */

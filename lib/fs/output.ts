@@ -131,9 +131,10 @@ export async function writeTarget<T>(
     }
     target.signal?.throwIfAborted();
     // A guarded file may have appeared, or been read as a key or passphrase, in the meantime.
-    checkTarget(target);
-    if (target.force) Deno.renameSync(path, final);
-    else publishNew(path, final);
+    if (target.force) {
+      checkTarget(target);
+      Deno.renameSync(path, final);
+    } else publishNew(path, final);
     await syncFolder(folderOf(final));
     return result;
   } finally {

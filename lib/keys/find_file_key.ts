@@ -20,8 +20,10 @@ export interface Search {
   /** Is tried after the keys. */
   readonly passphrase?: Unwrapper;
   onTry?(key: Partial<AnySecretKey>): void;
-  /** For a format whose slot cannot tell a wrong key, whether this file key is the right one. */
-  accepts?(fileKey: Uint8Array): Promise<boolean>;
+  /** Whether this file key is the right one. If not, the search goes on. */
+  accepts?(fileKey: Uint8Array): boolean | Promise<boolean>;
+  /** What a wrong file key means, in a format whose slots never give one by chance. */
+  whenRejected?(): PqsealError;
 }
 
 /** One key's failure does not stop the search. It is thrown only if no other key opens the file. */
@@ -42,21 +44,28 @@ export async function findFileKey(
   const ordered = keys.filter(mayFit).sort((a, b) => rank(a) - rank(b));
 
   let failure: PqsealError | undefined;
-  const keepGoing = (error: unknown): undefined => {
-    if (!(error instanceof PqsealError)) throw error;
-    failure ??= error;
-  };
+  async function attempt<T>(work: () => Promise<T>): Promise<T | undefined> {
+    try {
+      return await work();
+    } catch (error) {
+      if (!(error instanceof PqsealError)) throw error;
+      failure ??= error;
+    }
+  }
   for (const key of passphrase ? [...ordered, passphrase] : ordered) {
     const unlocked: readonly Key[] = "unlock" in key
-      ? await Promise.resolve(key.unlock()).catch(keepGoing) ?? []
+      ? await attempt(() => key.unlock()) ?? []
       : [key];
     for (const one of unlocked) {
       if (!("unwrap" in one)) continue;
       search.onTry?.(one as Partial<AnySecretKey>);
-      const attempt = one.unwrap(slots, format, { signal, onSlotProgress });
-      const fileKey = await Promise.resolve(attempt).catch(keepGoing);
-      // The copy is ours to wipe. The original may be something that the caller's code keeps.
-      if (fileKey && (!accepts || await accepts(fileKey))) return Uint8Array.from(fileKey);
+      const fileKey = await attempt(() => one.unwrap(slots, format, { signal, onSlotProgress }));
+      if (!fileKey) continue;
+      if (!(fileKey instanceof Uint8Array)) throw new TypeError("`unwrap` must give a Uint8Array");
+      // Our callers wipe the file key, and the unwrapper may still need its own array.
+      const copy = Uint8Array.from(fileKey);
+      if (!accepts || await accepts(copy)) return copy;
+      failure ??= search.whenRejected?.();
     }
   }
   if (failure) throw failure;
@@ -66,4 +75,8 @@ export function whyNoKey({ keys }: { readonly keys?: readonly Key[] }): string {
   return keys?.length
     ? "it is encrypted to someone else; none of the secret keys given opens it"
     : "it is encrypted to a key, and no secret key was given";
+}
+
+export function damagedHeader(): PqsealError {
+  return new PqsealError("tampered", "its header was damaged or changed");
 }

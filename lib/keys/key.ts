@@ -44,3 +44,9 @@ export interface LockedKey {
   /** Gets the keys, perhaps by asking for a passphrase. */
   unlock(): Promise<readonly AnySecretKey[]>;
 }
+
+/** Tells a key from a wrapper of the caller's own, which may have a `fingerprint` too. */
+export function isPublicKey(value: unknown): value is AnyPublicKey {
+  const key = Object(value);
+  return typeof key.fingerprint === "string" && typeof key.export === "function";
+}

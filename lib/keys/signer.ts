@@ -25,8 +25,10 @@ export function checkedSigner(signer: AnySecretKey | Signer): Signer {
   return {
     publicKey: signer.publicKey,
     async sign(purpose, body) {
-      const signature = await signer.sign(purpose, body.slice());
-      if (signature instanceof Uint8Array && await hybridVerify(key, purpose, body, signature)) {
+      const answer = await signer.sign(purpose, body.slice());
+      // A copy, since the signer may reuse its buffer for the next call.
+      const signature = answer instanceof Uint8Array && Uint8Array.from(answer);
+      if (signature && await hybridVerify(key, purpose, body, signature)) {
         return signature;
       }
       throw new PqsealError(

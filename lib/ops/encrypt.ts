@@ -2,7 +2,7 @@ import { encodeStream } from "../../formats/armor/encode.ts";
 import { PqsealError } from "../../formats/base/error.ts";
 import { type ByteReader, collect, reading } from "../../formats/base/reader.ts";
 import { checkSlotCount } from "../../formats/pqseal/header.ts";
-import type { AnyPublicKey } from "../keys/key.ts";
+import { type AnyPublicKey, isPublicKey } from "../keys/key.ts";
 import { checkUsable, nearExpiry } from "../keys/trust.ts";
 import type { EncryptOptions } from "../schemes/options.ts";
 import type { Encryption } from "../schemes/scheme.ts";
@@ -99,7 +99,7 @@ export async function startEncryption(
   }
   const to = options.to?.length
     ? [
-      ...new Map(options.to.map((key) => ["fingerprint" in key ? key.fingerprint : key, key]))
+      ...new Map(options.to.map((key) => [isPublicKey(key) ? key.fingerprint : key, key]))
         .values(),
     ]
     : undefined;
@@ -162,9 +162,8 @@ function checkSettings(options: EncryptOptions): FormatRow {
 /** The readers that are public keys. The others are the caller's own wrappers. */
 function keysAmong(to: EncryptOptions["to"] = []): AnyPublicKey[] {
   return to.filter((reader): reader is AnyPublicKey => {
-    const { fingerprint, wrap } = Object(reader);
-    if (typeof fingerprint === "string") return true;
-    if (typeof wrap === "function") return false;
+    if (isPublicKey(reader)) return true;
+    if (typeof reader?.wrap === "function") return false;
     throw new TypeError("`to` must hold public keys or wrappers");
   });
 }

@@ -2,6 +2,8 @@
 // Callers share one object between calls and keep fields of their own in it, so a field is refused
 // only if its name and its value both point to the slip, and the right option is absent.
 
+import { isPublicKey } from "../keys/key.ts";
+
 type Fields = Readonly<Record<string, unknown>>;
 
 const FOR_SIGNER = /^(sign|signers?|singer|sign(with|as|by)|signedby|sign(ing|er)?keys?|form)$/i;
@@ -78,11 +80,6 @@ function nameAmong(
 
 function holds(value: unknown, fits: (value: unknown) => boolean): boolean {
   return Array.isArray(value) ? value.some(fits) : fits(value);
-}
-
-function isPublicKey(value: unknown): boolean {
-  const key = Object(value) as Fields;
-  return typeof key.fingerprint === "string" && typeof key.export === "function";
 }
 
 function isSecretKey(value: unknown): boolean {

@@ -158,3 +158,43 @@ Deno.test("one key's failure does not keep the next from being tried", async () 
   assertBytes((await decrypt(sealed, { keys: [failing, bob] })).data, data);
   await refuses(() => decrypt(sealed, { keys: [failing] }), "no-key", /unplugged/);
 });
+
+Deno.test("no wrapper is dropped, and no slot is written that would be read back as another", async () => {
+  const remotes = [await remoteKey(), await remoteKey()];
+  const to = remotes.map(({ wrap }) => ({ postQuantum: true, fingerprint: "same", wrap }));
+  assert.equal((await inspect(await encrypt(data, { to }))).readers.length, 2);
+  for (const value of [new ArrayBuffer(8), 1.5, 2 ** 40, 1n << 64n, true, "\ud800", [undefined]]) {
+    const wrap = () => Promise.resolve([{ type: "x", value }]);
+    await assert.rejects(encrypt(data, { to: [{ postQuantum: true, wrap }] }), TypeError);
+  }
+});
+
+Deno.test("a wrong file key from one unwrapper does not hide the right one", async () => {
+  const wrong = { unwrap: () => Promise.resolve(sample(32)) };
+  for (const format of ["pqseal", "age"]) {
+    const sealed = await encrypt(data, { to: [bob.publicKey], format });
+    assertBytes((await decrypt(sealed, { keys: [wrong, bob] })).data, data);
+    await refuses(() => decrypt(sealed, { keys: [wrong] }), "tampered");
+  }
+});
+
+Deno.test("an abort ends a call whose signer never answers", async () => {
+  using s = new Session();
+  s.write("in", sample(40 << 20));
+  const stop = new AbortController();
+  const sign = () => (setTimeout(() => stop.abort()), new Promise(() => {}));
+  const options = {
+    to: [bob.publicKey],
+    signer: { publicKey: bob.publicKey, sign },
+    signal: stop.signal,
+  };
+  await assert.rejects(encryptFile(s.path("in"), s.path("out"), options), { name: "AbortError" });
+  assert.deepEqual(s.list(), ["in"]);
+});
+
+Deno.test("input in shared memory works with Web Crypto's cipher", async () => {
+  const shared = (bytes) =>
+    ((view) => (view.set(bytes), view))(new Uint8Array(new SharedArrayBuffer(bytes.length)));
+  const sealed = await encrypt(shared(data), { to: [bob.publicKey], cipher: "AES-256-GCM" });
+  assertBytes((await decrypt(shared(sealed), { keys: [bob] })).data, data);
+});

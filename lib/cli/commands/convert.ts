@@ -32,11 +32,17 @@ export async function convert(args: Args, context: Context): Promise<number> {
     context,
     batch,
     ({ input, output, name, inPlace }) =>
-      convertTo(input, output, optionsFor(name), ({ comment }, armored) => ({
-        ...options,
-        armor: options.armor || (inPlace && armored && armorLabel(row) !== undefined),
-        comment: options.comment ?? (keepsComments ? comment : undefined),
-      })).catch(suggestIgnoreSigner),
+      // Reading and writing share one batch, so that only one scrypt runs at a time.
+      convertTo(
+        input,
+        output,
+        { ...optionsFor(name), batch: options.batch },
+        ({ comment }, armored) => ({
+          ...options,
+          armor: options.armor || (inPlace && armored && armorLabel(row) !== undefined),
+          comment: options.comment ?? (keepsComments ? comment : undefined),
+        }),
+      ).catch(suggestIgnoreSigner),
     async ({ from: name, to, result }) => {
       context.say(`converted ${name} to ${to}${summary}`);
       if (result.signer || result.unverifiedSigner) {

@@ -138,7 +138,8 @@ async function runTask<T>(
   if (written.has(regularFile(destination.path)?.fileId ?? "")) {
     throw new Failure(`another input's output is also called ${destination.path}`);
   }
-  const inPlace = task.fileId !== undefined && task.fileId === fileIdAt(destination.path);
+  const inPlace = batch.inPlace === true && task.fileId !== undefined &&
+    task.fileId === fileIdAt(destination.path);
   const write = (input: Input): Promise<T> =>
     withOutput(io, destination, (output) => transfer({ input, output, watch, name, inPlace }));
   const result = await withInput(io, task.input, write, watch);

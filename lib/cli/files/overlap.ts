@@ -26,10 +26,9 @@ export async function* overlapped<F extends File, T>(
       (sum, [{ size }]) => sum + (size ?? Infinity),
       next.size ?? Infinity,
     );
-    const name = foldedName(next);
     return oneAtATime || running.length === MOST_AT_ONCE || bytes > MOST_BYTES ||
       // The second of two outputs with one name must find the first in place, and be refused.
-      running.some(([file]) => foldedName(file) === name);
+      running.some(([file]) => foldedName(file) === foldedName(next));
   }
   try {
     for (const file of files) {
@@ -47,5 +46,5 @@ export async function* overlapped<F extends File, T>(
 
 /** Reduces a name to ASCII letters and digits, since a file system may ignore case, accents or dots. */
 function foldedName({ output = "" }: File): string {
-  return baseName(output).normalize("NFKD").toUpperCase().replace(/[^A-Z0-9]/g, "");
+  return baseName(output).normalize("NFKD").toUpperCase().replace(/[^\p{L}\p{N}]/gu, "");
 }

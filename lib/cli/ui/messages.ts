@@ -28,13 +28,16 @@ export interface Messages {
   showStatus(line: string): void;
   /** Writes text as it is, over any status line. The caller must have escaped it. */
   writeError(text: string): void;
+  /** Keeps other files' messages off the line of a question, until the result is disposed of. */
+  holdMessages(): Disposable;
 }
 
 export function messagesTo(
   stderr: { writeSync(bytes: Uint8Array): number },
   coloured: boolean,
 ): Messages {
-  let quiet = false, statusShown = false;
+  let quiet = false, statusShown = false, held: string[] | undefined;
+  const writeLine = (line: string): void => held ? void held.push(line) : writeError(line);
 
   function writeError(text: string): void {
     let bytes = utf8(statusShown ? `\r\x1b[K${text}` : text);
@@ -47,18 +50,22 @@ export function messagesTo(
   }
 
   function labelled(label: string, colour: number, message: string): void {
-    writeError(`${coloured ? `\x1b[1;${colour}m${label}\x1b[0m` : label} ${safe(message)}\n`);
+    writeLine(`${coloured ? `\x1b[1;${colour}m${label}\x1b[0m` : label} ${safe(message)}\n`);
   }
 
   return {
     writeError,
     beQuiet: () => void (quiet = true),
-    say: (message) => quiet ? undefined : writeError(`${safe(message)}\n`),
+    say: (message) => quiet ? undefined : writeLine(`${safe(message)}\n`),
     warn: (message) => labelled("warning:", 33, message),
     hint: (message) => quiet ? undefined : labelled("hint:", 36, message),
     complain: (error) => labelled("pqseal:", 31, explain(error)),
+    holdMessages() {
+      const lines = held = [];
+      return { [Symbol.dispose]: () => (held = undefined, lines.forEach(writeError)) };
+    },
     showStatus(line) {
-      if (quiet) return;
+      if (quiet || held) return;
       writeError(line);
       statusShown = true;
     },

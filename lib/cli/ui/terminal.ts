@@ -12,7 +12,7 @@ const WINDOWS = Deno.build.os === "windows";
 
 /** Call it before permissions are given up: opening the terminal for writing takes all of them. */
 export function openTerminal(
-  { writeError }: Messages,
+  { writeError, holdMessages }: Messages,
   onCtrlC: () => void,
 ): Prompts & { restoreEcho(): void } {
   const screen = openScreen();
@@ -60,6 +60,7 @@ export function openTerminal(
   }
 
   async function askSecret(question: string): Promise<string> {
+    using _ = holdMessages();
     writeError("");
     terminal!.setRaw(true);
     hidden = true;

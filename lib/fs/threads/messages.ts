@@ -12,4 +12,4 @@ export type FromWorker =
   /** Asks the signer, which stays on the main thread, to sign a chunk's digest. */
   | { readonly request: number; readonly body: Uint8Array }
   /** The worker has finished. */
-  | { readonly failure?: { batch: number; code?: ErrorCode; message: string } };
+  | { readonly failure?: { batch: number; code?: ErrorCode; errno?: string; message: string } };

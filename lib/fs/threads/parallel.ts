@@ -5,6 +5,7 @@ import { MIB } from "../../../formats/base/bytes.ts";
 import { PqsealError } from "../../../formats/base/error.ts";
 import { DIGEST_PIECE, DIGEST_SIZE } from "../../stream/digest.ts";
 import type { ChunkPlan } from "../../stream/plan.ts";
+import { unlessAborted } from "../abort.ts";
 import type { WorkOptions } from "../options.ts";
 import { fileIdOf } from "../paths.ts";
 import { changed, checkUnchanged, readAt, type RegularFile, reopen } from "../regular_file.ts";
@@ -66,16 +67,21 @@ async function runOnThreads(
   const { path, fileId, start, info } = input, size = info.size - start;
   const count = Math.min(checkJobs(jobs) - 1, Math.floor(info.size / BYTES_PER_THREAD));
   const counters = new Int32Array(new SharedArrayBuffer(4 * (FIRST_WORKER + count)));
-  const job: Job = { ...work, input: { path, fileId, start }, size, counters };
+  const sign = work.kind === "seal" ? work.plan.signature?.sign : undefined;
+  const job = withSigning(
+    { ...work, input: { path, fileId, start }, size, counters },
+    (body) => unlessAborted(sign!(body), signal),
+  );
   const { batches, readSize } = layoutOf(job);
   const workers = Array.from({ length: count }, (_, number) => startWorker(job, number));
 
   // Workers ask this thread for signatures, so it must yield to the event loop after every batch.
-  const signsForWorkers = count > 0 && work.kind === "seal" && work.plan.signature !== undefined;
+  const signsForWorkers = count > 0 && sign !== undefined;
   let paused = -Infinity;
   async function pause(): Promise<void> {
     onProgress?.(input.start + Math.min(Atomics.load(counters, DONE) * readSize, size));
     await new Promise((resolve) => setTimeout(resolve));
+    await Promise.all(workers.map((worker) => worker.answered()));
     signal?.throwIfAborted();
     paused = performance.now();
   }
@@ -103,25 +109,29 @@ async function runOnThreads(
 function startWorker(
   job: Job,
   number: number,
-): { ended: Promise<Failure | undefined>; stop(): void } {
+): { ended: Promise<Failure | undefined>; answered(): Promise<unknown>; stop(): void } {
   const worker = newWorker();
-  if (!worker) return { ended: Promise.resolve(undefined), stop() {} };
+  if (!worker) return { ended: Promise.resolve(undefined), async answered() {}, stop() {} };
   const sign = job.kind === "seal" ? job.plan.signature?.sign : undefined;
   // The signer's own error is the one to report, and it could not travel to the worker and back.
   let signerFailure: { error: unknown } | undefined;
+  let answered: Promise<unknown> = Promise.resolve();
+  async function answer({ request, body }: { request: number; body: Uint8Array }): Promise<void> {
+    const signature = await sign!(body).catch((error) => void (signerFailure ??= { error }));
+    worker!.postMessage({ answers: request, signature });
+  }
   const ended = new Promise<Failure | undefined>((resolve) => {
-    worker.onmessage = async ({ data }: MessageEvent<FromWorker>) => {
+    worker.onmessage = ({ data }: MessageEvent<FromWorker>) => {
       if ("request" in data) {
-        const signature = await sign!(data.body).catch((error) =>
-          void (signerFailure ??= { error })
-        );
-        return worker.postMessage({ answers: data.request, signature });
+        return void (answered = Promise.all([answered, answer(data)]).then(() => {}));
       }
       if (!data.failure) return resolve(undefined);
-      const { batch, code, message } = data.failure;
+      const { batch, code, errno, message } = data.failure;
       resolve({
         batch,
-        error: code ? new PqsealError(code, message) : new Error(message),
+        error: code
+          ? new PqsealError(code, message)
+          : Object.assign(new Error(message), errno && { code: errno }),
         ...signerFailure,
       });
     };
@@ -134,5 +144,5 @@ function startWorker(
     };
   });
   worker.postMessage({ job: withSigning(job), number });
-  return { ended, stop: () => worker.terminate() };
+  return { ended, answered: () => answered, stop: () => worker.terminate() };
 }

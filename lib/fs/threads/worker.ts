@@ -36,9 +36,14 @@ async function runJob(job: Job, number: number): Promise<FromWorker> {
   using input = reopen(job.input, { read: true });
   using output = job.output && reopen(job.output, { write: true });
   Atomics.store(job.counters, FIRST_WORKER + number, 1);
-  const failure = await workThrough(job, input, output);
+  // While one chunk waits for its signature, the thread reads and hashes the next.
+  const lanes = job.kind === "seal" && job.plan.signature ? 2 : 1;
+  const failures = await Promise.all(
+    Array.from({ length: lanes }, () => workThrough(job, input, output)),
+  );
+  const [failure] = failures.filter((one) => one !== undefined).sort((a, b) => a.batch - b.batch);
   if (!failure) return {};
-  const { batch, error } = failure;
-  const code = error instanceof PqsealError ? error.code : undefined;
-  return { failure: { batch, code, message: (error as Error).message } };
+  const { batch } = failure, error = failure.error as Error & { code?: string };
+  const codes = error instanceof PqsealError ? { code: error.code } : { errno: error.code };
+  return { failure: { batch, ...codes, message: error.message } };
 }

@@ -1,10 +1,10 @@
 // Encrypted files.
 
-import { isKeyStanza, readHeader, type Stanza } from "../../../formats/age/header.ts";
+import { type Header, isKeyStanza, readHeader, type Stanza } from "../../../formats/age/header.ts";
 import { PqsealError } from "../../../formats/base/error.ts";
 import type { ByteReader } from "../../../formats/base/reader.ts";
 import { printable, quote } from "../../../formats/base/text.ts";
-import { findFileKey, type Search, whyNoKey } from "../../keys/find_file_key.ts";
+import { damagedHeader, findFileKey, type Search, whyNoKey } from "../../keys/find_file_key.ts";
 import type { AnyPublicKey } from "../../keys/key.ts";
 import { PublicKey } from "../../keys/public_key.ts";
 import { possibleSigners } from "../../keys/trust.ts";
@@ -14,7 +14,7 @@ import { plainSize } from "../../stream/plan.ts";
 import type { DecryptOptions, EncryptOptions } from "../options.ts";
 import type { Decryption, Encryption, Findings } from "../scheme.ts";
 import { Recipient, stanzaTypeOf } from "./keys.ts";
-import { LAYOUT, openHeader, sealHeader } from "./payload.ts";
+import { LAYOUT, macHolds, openHeader, sealHeader } from "./payload.ts";
 
 /** The stanzas that we can name but not open. */
 const FOREIGN = new Map([
@@ -58,7 +58,7 @@ export async function seal(_input: ByteReader, options: EncryptOptions): Promise
 export async function open(input: ByteReader, options: DecryptOptions): Promise<Decryption> {
   const header = await readHeader(input);
   await possibleSigners(undefined, options);
-  return { plan: openHeader(header, await openStanzas(header.stanzas, options)), result: {} };
+  return { plan: openHeader(header, await openStanzas(header, options)), result: {} };
 }
 
 export async function inspect(input: ByteReader): Promise<Findings> {
@@ -74,7 +74,8 @@ export async function inspect(input: ByteReader): Promise<Findings> {
   };
 }
 
-async function openStanzas(slots: readonly Stanza[], options: DecryptOptions): Promise<Uint8Array> {
+async function openStanzas(header: Header, options: DecryptOptions): Promise<Uint8Array> {
+  const slots = header.stanzas;
   const isForKeys = slots.some(isKeyStanza);
   const fit: Search["fit"] = (key) =>
     slots.some(({ type }) => type === stanzaTypeOf(key)) ? "possible" : undefined;
@@ -82,6 +83,8 @@ async function openStanzas(slots: readonly Stanza[], options: DecryptOptions): P
     format: "age",
     slots,
     fit: isForKeys ? fit : undefined,
+    accepts: (fileKey) => macHolds(header, fileKey),
+    whenRejected: damagedHeader,
     passphrase: passphraseUnwrapper(options, "file"),
   }, options);
   if (fileKey) return fileKey;

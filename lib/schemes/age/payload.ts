@@ -7,10 +7,10 @@ import {
   PAYLOAD_NONCE_SIZE,
 } from "../../../formats/age/header.ts";
 import { EMPTY, equal, KIB } from "../../../formats/base/bytes.ts";
-import { PqsealError } from "../../../formats/base/error.ts";
 import { hkdf, hmac } from "../../crypto/hash.ts";
 import { randomBytes } from "../../crypto/random.ts";
 import { useAndWipe } from "../../crypto/wipe.ts";
+import { damagedHeader } from "../../keys/find_file_key.ts";
 import { wrapForAll, type Wrapper } from "../../slots/wrapper.ts";
 import type { ChunkPlan } from "../../stream/plan.ts";
 
@@ -29,11 +29,15 @@ export async function sealHeader(
 }
 
 /** Checks the header's MAC, and wipes the file key. */
-export function openHeader({ covered, mac, nonce }: Header, fileKey: Uint8Array): ChunkPlan {
+export function openHeader(header: Header, fileKey: Uint8Array): ChunkPlan {
   return useAndWipe(fileKey, () => {
-    if (equal(mac, macOf(fileKey, covered))) return planOf(fileKey, nonce);
-    throw new PqsealError("tampered", "its header was damaged or changed");
+    if (macHolds(header, fileKey)) return planOf(fileKey, header.nonce);
+    throw damagedHeader();
   });
+}
+
+export function macHolds({ covered, mac }: Header, fileKey: Uint8Array): boolean {
+  return equal(mac, macOf(fileKey, covered));
 }
 
 function macOf(fileKey: Uint8Array, covered: Uint8Array): Uint8Array {

@@ -17,7 +17,8 @@ import { NATIVE_SUITES, type NativeSuite, SUITES } from "../../../formats/pqseal
 import { openOnce, sealOnce, TAG_SIZE } from "../../crypto/aead.ts";
 import { hash, hkdf, hmac } from "../../crypto/hash.ts";
 import { randomBytes } from "../../crypto/random.ts";
-import { findFileKey, type Search, whyNoKey } from "../../keys/find_file_key.ts";
+import { damagedHeader, findFileKey, type Search, whyNoKey } from "../../keys/find_file_key.ts";
+import { isPublicKey } from "../../keys/key.ts";
 import { foreignKey } from "../../keys/pqseal_family.ts";
 import { checkedSigner, verifyingKeyOf } from "../../keys/signer.ts";
 import { checkSigner, possibleSigners } from "../../keys/trust.ts";
@@ -75,7 +76,7 @@ function wrappersOf({ to = [], passphrase, workFactor, onWarning }: EncryptOptio
   return to.map((reader) => {
     if (!("wrap" in reader)) throw foreignKey(reader.format);
     // An age recipient is a wrapper too, and will refuse this format by itself.
-    if (!reader.postQuantum && !("fingerprint" in reader)) {
+    if (!reader.postQuantum && !isPublicKey(reader)) {
       onWarning?.(
         "a reader is not post-quantum, so a future quantum computer could open this file",
       );
@@ -84,7 +85,11 @@ function wrappersOf({ to = [], passphrase, workFactor, onWarning }: EncryptOptio
   });
 }
 
-async function openSlots(slots: readonly Slot[], options: DecryptOptions): Promise<Uint8Array> {
+async function openSlots(
+  slots: readonly Slot[],
+  accepts: Search["accepts"],
+  options: DecryptOptions,
+): Promise<Uint8Array> {
   const isForKeys = slots.some(isRecipientSlot);
   const fit: Search["fit"] = (key) => {
     const first = key.format === "pqseal" ? slotsFor(key, slots).at(0) : undefined;
@@ -94,13 +99,15 @@ async function openSlots(slots: readonly Slot[], options: DecryptOptions): Promi
     format: "pqseal",
     slots,
     fit: isForKeys ? fit : undefined,
+    accepts,
+    whenRejected: damagedHeader,
     passphrase: passphraseUnwrapper(options),
   }, options);
   if (fileKey) return fileKey;
   if (isForKeys) throw new PqsealError("no-key", whyNoKey(options));
   throw new PqsealError(
     "unsupported",
-    "it is encrypted to a kind of key that this release does not know; use a newer pqseal",
+    "it is encrypted to a kind of key that this release does not know; use a newer pqseal, or the program that made it",
   );
 }
 
@@ -109,9 +116,11 @@ export async function open(
   options: DecryptOptions,
 ): Promise<Decryption & { plan: ChunkPlan }> {
   const { header, covered, mac } = await readHeader(input);
-  const keys = deriveKeys(await openSlots(header.slots, options), header.salt);
-  const details = equal(mac, hmac(keys.header, covered)) && openOnce(keys.details, header.details);
-  if (!details) throw new PqsealError("tampered", "its header was damaged or changed");
+  const accepts = (fileKey: Uint8Array): boolean =>
+    equal(mac, hmac(deriveKeys(fileKey.slice(), header.salt).header, covered));
+  const keys = deriveKeys(await openSlots(header.slots, accepts, options), header.salt);
+  const details = openOnce(keys.details, header.details);
+  if (!details) throw damagedHeader();
   const { signer: claimed, comment } = decodeDetails(details);
 
   const fingerprint = claimed && toHex(claimed.fingerprint);
