@@ -57,6 +57,7 @@ Deno.test("the examples in the help run", { ignore }, async () => {
      mkdir photos
      echo "some words" | tee report.pdf notes.txt letter.txt > photos/one
      pqseal encrypt letter.txt -r alice -r bob --sign
+     pqseal encrypt photos
      pqseal sign notes.txt
      pqseal envelope pack notes.txt -o parcel.pqc`,
   );

@@ -6,6 +6,7 @@ import { plaintextOf, startDecryption } from "../ops/decrypt.ts";
 import { encryptedBytes, startEncryption } from "../ops/encrypt.ts";
 import { openRanges, type RandomAccess } from "../ops/range.ts";
 import type { Decrypted, DecryptOptions, EncryptOptions } from "../schemes/options.ts";
+import type { BatchOptions } from "../slots/passphrase_batch.ts";
 import { type Input, thenCheckUnchanged, unchanging } from "./input.ts";
 import type { WorkOptions } from "./options.ts";
 import { type Output, writeAt } from "./output.ts";
@@ -66,7 +67,7 @@ export function decryptTo(
 export function convertTo(
   input: Input,
   output: Output,
-  opening: DecryptOptions,
+  opening: DecryptOptions & BatchOptions,
   optionsFor: (old: Decrypted, armored: boolean) => EncryptOptions,
 ): Promise<Decrypted> {
   return withSpool(async (hold) => {

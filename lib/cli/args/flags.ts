@@ -45,6 +45,13 @@ const flags = {
     help: "Seal the chunks with this cipher",
   },
   "chunk-size": { value: "SIZE", help: "Cut into chunks of this power of two, from 4K to 16M" },
+  "pad": { help: "Hide the exact size, at a cost of up to 12 % and at least 1 KiB" },
+  "compress": { help: "Compress a folder's files, which lets their content show in the size" },
+  "exclude": { value: "GLOB", repeats: true, help: "Leave what matches out of a folder" },
+  "extract": { short: "x", help: "Unpack an encrypted folder into a new one" },
+  "only": { value: "PATH", repeats: true, help: "Extract just this file or folder" },
+  "check": { help: "Only authenticate, and write nothing" },
+  "salvage": { help: "Write what is intact of a damaged file, with zeros for the rest" },
   "range": {
     value: "START-END",
     help: "Only the bytes from START up to but not including END; either may be left out",
@@ -74,6 +81,9 @@ const flags = {
   "suite": { value: "SUITE", choices: ["standard", "high", "sare"], help: "The key's algorithms" },
   "fingerprint": { value: "F", help: "The fingerprint, or its start, that the key must have" },
   "mnemonic": { help: "Print the words for a paper backup" },
+  "paper": { help: "Write a page to print, with the words and a QR code" },
+  "shares": { value: "N", help: "Make this many shares, up to 16" },
+  "threshold": { value: "K", help: "How many of the shares restore the key" },
   "as": { value: "NAME", help: "Call the key this in the keyring" },
   "reason": {
     value: "REASON",

@@ -10,6 +10,14 @@ import { UsageError } from "../ui/failure.ts";
 import { sayComment, signatureOf } from "../ui/names.ts";
 
 export async function decrypt(args: Args, context: Context): Promise<number> {
+  args.exclude("extract", "check", "salvage", "range");
+  args.exclude("check", "salvage", "range");
+  args.exclude("salvage", "range");
+  if (args.has("only") && !args.has("extract")) throw new UsageError("--only needs -x");
+  if (args.has("extract")) return await (await import("./extract.ts")).extract(args, context);
+  if (args.has("check")) return await (await import("./check.ts")).check(args, context);
+  if (args.has("salvage")) return await (await import("./salvage.ts")).salvage(args, context);
+
   const jobs = args.integer("jobs", 1, MAX_JOBS);
   const range = args.has("range") ? parseRange(args.required("range")) : undefined;
   args.exclude("range", "out-dir", "recursive");

@@ -12,6 +12,8 @@ const revocation = () => import("./revocation.ts");
 export const LOADERS: Readonly<Record<CommandName, () => Promise<Run>>> = {
   "encrypt": async () => (await import("./encrypt.ts")).encrypt,
   "decrypt": async () => (await import("./decrypt.ts")).decrypt,
+  "list": async () => (await import("./list.ts")).list,
+  "share": async () => (await import("./share.ts")).share,
   "sign": async () => (await import("./sign.ts")).sign,
   "verify": async () => (await import("./verify.ts")).verify,
   "convert": async () => (await import("./convert.ts")).convert,
@@ -20,6 +22,7 @@ export const LOADERS: Readonly<Record<CommandName, () => Promise<Run>>> = {
   "key list": async () => (await key()).list,
   "key public": async () => (await keyExport()).showPublic,
   "key export": async () => (await keyExport()).showSecret,
+  "key split": async () => (await import("./key_split.ts")).split,
   "key restore": async () => (await keyCreate()).restore,
   "key import": async () => (await import("./key_import.ts")).importKey,
   "key passphrase": async () => (await key()).passphrase,
