@@ -134,7 +134,7 @@ Deno.test("a command loads no other command, and one without keys loads no keyri
   }
 });
 
-Deno.test("the main path has one copy of each noble package", () => {
+Deno.test("the main path has one copy of noble's ciphers and hashes, and no other package of noble's", () => {
   const packages = new Set(
     MAIN_PATH.flatMap((path) => /^npm:\/?(.[^@]*@[^/]+)/.exec(path)?.[1] ?? []),
   );
@@ -143,7 +143,7 @@ Deno.test("the main path has one copy of each noble package", () => {
   }
   assert.deepEqual(
     [...packages].filter((id) => id.startsWith("@noble/")).sort(),
-    ["ciphers", "curves", "hashes", "post-quantum"]
+    ["ciphers", "hashes"]
       .map((name) => config.imports[`@noble/${name}`].replace("npm:", "")),
   );
 });

@@ -141,7 +141,7 @@ Deno.test("base64 is the same without the runtime's own", async () => {
   const native = await import("../formats/base/base64.ts");
   const own = Object.getOwnPropertyDescriptor(Uint8Array, "fromBase64");
   delete Uint8Array.fromBase64;
-  const portable = await import("../formats/base64.ts?portable")
+  const portable = await import("../formats/base/base64.ts?portable")
     .finally(() => Object.defineProperty(Uint8Array, "fromBase64", own));
   const groups = (codec, text) => {
     const out = new Uint8Array(text.length), result = codec.decodeGroups(text, out);

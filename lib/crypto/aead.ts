@@ -2,18 +2,11 @@ import { chacha20poly1305 } from "@noble/ciphers/chacha.js";
 import { KIB } from "../../formats/base/bytes.ts";
 import type { Cipher } from "../../formats/pqseal/header.ts";
 import { moveInto, type NativeCrypto, nativeFor } from "./native.ts";
+import { type Aead, nobleAead } from "./noble_aead.ts";
 import { natively } from "./web_crypto.ts";
 
 export const TAG_SIZE = 16;
 export const NONCE_SIZE = 12;
-
-/** A cipher under one key, with no associated data, that writes into the caller's buffer. */
-export interface Aead {
-  /** Writes the ciphertext and its tag to `out`, which may begin where `plain` does. */
-  seal(nonce: Uint8Array, plain: Uint8Array, out: Uint8Array): void;
-  /** Writes the plaintext to `out`, or leaves none of it there and answers `false`. */
-  open(nonce: Uint8Array, sealed: Uint8Array, out: Uint8Array): boolean;
-}
 
 /** Native code allocates each result, so it is fed slices that fit the processor's cache. */
 const SLICE = 64 * KIB;
@@ -60,27 +53,6 @@ export function webCryptoGcm(bytes: Uint8Array): Promise<AnyAead | undefined> {
       },
     };
   });
-}
-
-type NobleCipher = (
-  key: Uint8Array,
-  nonce: Uint8Array,
-) => Record<"encrypt" | "decrypt", (data: Uint8Array) => Uint8Array>;
-
-export function nobleAead(create: NobleCipher, key: Uint8Array): Aead {
-  return {
-    seal: (nonce, plain, out) => out.set(create(key, nonce).encrypt(plain)),
-    open(nonce, sealed, out) {
-      let plain: Uint8Array;
-      try {
-        plain = create(key, nonce).decrypt(sealed);
-      } catch {
-        return false;
-      }
-      out.set(plain);
-      return true;
-    },
-  };
 }
 
 export function nativeAead(crypto: NativeCrypto, cipher: Cipher, key: Uint8Array): Aead {

@@ -1,7 +1,7 @@
 // AES-256 in JavaScript. It builds its tables when it is loaded, so everyday commands leave it out.
 
 import { aeskwp, gcm } from "@noble/ciphers/aes.js";
-import { type Aead, nobleAead } from "./aead.ts";
+import { type Aead, nobleAead } from "./noble_aead.ts";
 
 export function portableGcm(key: Uint8Array): Aead {
   return nobleAead(gcm, key);

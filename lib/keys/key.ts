@@ -48,5 +48,5 @@ export interface LockedKey {
 /** Tells a key from a wrapper of the caller's own, which may have a `fingerprint` too. */
 export function isPublicKey(value: unknown): value is AnyPublicKey {
   const key = Object(value);
-  return typeof key.fingerprint === "string" && typeof key.export === "function";
+  return typeof key.fingerprint === "string" && typeof key.format === "string";
 }

@@ -5,17 +5,11 @@ import { chacha20poly1305 } from "@noble/ciphers/chacha.js";
 import { scrypt as portableScrypt } from "@noble/hashes/scrypt.js";
 import { sha256, sha512 } from "@noble/hashes/sha2.js";
 import { sha3_256 } from "@noble/hashes/sha3.js";
-import {
-  nativeAead,
-  nobleAead,
-  openOnce,
-  sealOnce,
-  TAG_SIZE,
-  webCryptoGcm,
-} from "../../lib/crypto/aead.ts";
+import { nativeAead, openOnce, sealOnce, TAG_SIZE, webCryptoGcm } from "../../lib/crypto/aead.ts";
 import { portableGcm } from "../../lib/crypto/aes.ts";
 import { createHasher, hash, hkdf, hmac } from "../../lib/crypto/hash.ts";
 import { nativeFor } from "../../lib/crypto/native.ts";
+import { nobleAead } from "../../lib/crypto/noble_aead.ts";
 import { scrypt } from "../../lib/crypto/scrypt.ts";
 import { assertBytes, sample } from "../helpers.ts";
 

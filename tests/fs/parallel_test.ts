@@ -5,7 +5,19 @@ import { BYTES_PER_THREAD } from "../../lib/fs/threads/parallel.ts";
 import { decrypt } from "../../mod.ts";
 import { Session } from "../cli/session.ts";
 import { assertBytes, refuses, sample } from "../helpers.ts";
-import { AGE, alice, blockUntil, flipped, KIB, MIB, once, PQS, SARE, stagedSize } from "./cases.ts";
+import {
+  AGE,
+  alice,
+  blockUntil,
+  flipped,
+  KIB,
+  MIB,
+  once,
+  PQS,
+  SARE,
+  stagedSize,
+  until,
+} from "./cases.ts";
 
 const DATA = sample(BYTES_PER_THREAD + 100);
 const SEALED = await PQS.sealed(DATA);
@@ -24,6 +36,16 @@ function shared(s: Session, more = 4 * MIB) {
     blockUntil(() => stagedSize(s) > Math.max(own, more));
   });
   return { jobs: 2, onProgress };
+}
+
+/** A worker needs this thread for signatures, so here it is the first signature that stands still. */
+function sharedSigning(s: Session, key) {
+  let calls = 0;
+  async function sign(purpose, body) {
+    if (calls++ === 0) await until(() => stagedSize(s) > 4 * MIB);
+    return await key.sign(purpose, body);
+  }
+  return { jobs: 2, signer: { publicKey: key.publicKey, sign } };
 }
 
 async function withWorker(replacement, work: () => Promise<unknown>) {
@@ -56,7 +78,10 @@ for (const [name, { seal, open }, more, data] of KINDS) {
   Deno.test(`${name}: what threads seal together, a stream and threads open`, async () => {
     using s = sessionOf(data);
     const opening = { ...open, from: more.signer && [alice.publicKey] };
-    await encryptFile(s.path("in"), s.path("sealed"), { ...seal, ...more, ...shared(s) });
+    await encryptFile(s.path("in"), s.path("sealed"), {
+      ...seal,
+      ...more.signer ? sharedSigning(s, more.signer) : shared(s),
+    });
     assertBytes((await decrypt(s.read("sealed"), opening)).data, data);
     const result = await decryptFile(s.path("sealed"), s.path("out"), { ...opening, ...shared(s) });
     assertBytes(s.read("out"), data);

@@ -122,7 +122,7 @@ Deno.test("a range of a signed file has its signatures checked", async () => {
   // A reader has the file key, so they can seal another first chunk, but not sign it.
   const { plan, input } = await startDecryption(new ByteReader(file), options);
   const chunk = file.subarray(input.position).subarray(0, 4096 + plan.signature.size + 16);
-  const aead = createAead(plan.cipher, plan.key), opened = new Uint8Array(chunk.length);
+  const aead = await createAead(plan.cipher, plan.key), opened = new Uint8Array(chunk.length);
   assert.ok(aead.open(new Uint8Array(12), chunk, opened));
   aead.seal(new Uint8Array(12), flipped(opened.subarray(0, -16), 0), chunk);
 
