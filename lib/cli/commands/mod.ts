@@ -3,6 +3,7 @@
 import type { Run } from "../context.ts";
 import type { CommandName } from "../table.ts";
 
+const agent = () => import("./agent.ts");
 const key = () => import("./key.ts");
 const keyCreate = () => import("./key_create.ts");
 const keyExport = () => import("./key_export.ts");
@@ -36,6 +37,12 @@ export const LOADERS: Readonly<Record<CommandName, () => Promise<Run>>> = {
   "revocation new": async () => (await revocation()).create,
   "revocation import": async () => (await revocation()).importRevocation,
   "revocation list": async () => (await revocation()).list,
+  "agent start": async () => (await agent()).start,
+  "agent add": async () => (await agent()).add,
+  "agent list": async () => (await agent()).list,
+  "agent lock": async () => (await agent()).lock,
+  "agent stop": async () => (await agent()).stop,
+  "git setup": async () => (await import("./git_setup.ts")).setUp,
   "armor": async () => (await import("./armor.ts")).armor,
   "dearmor": async () => (await import("./armor.ts")).dearmor,
   "envelope pack": async () => (await import("./envelope.ts")).pack,
