@@ -44,11 +44,31 @@ export function encodeHeader(
 ): Uint8Array {
   const stanzas = slots.map(asStanza);
   checkStanzas(stanzas);
+  return closed(utf8(`${VERSION_LINE}\n`), stanzas, macOf, nonce);
+}
+
+/** A header that was read, with a new MAC and `slots` after its stanzas, which stay as they are. */
+export function appendStanzas(
+  { stanzas, covered, nonce }: Header,
+  slots: readonly Slot[],
+  macOf: (covered: Uint8Array) => Uint8Array,
+): Uint8Array {
+  const added = slots.map(asStanza);
+  checkStanzas([...stanzas, ...added]);
+  return closed(covered.subarray(0, -"---".length), added, macOf, nonce);
+}
+
+function closed(
+  start: Uint8Array,
+  stanzas: readonly Stanza[],
+  macOf: (covered: Uint8Array) => Uint8Array,
+  nonce: Uint8Array,
+): Uint8Array {
   const lines = stanzas.map(({ type, args, body }) =>
     // The body ends with a line that is not full, which may be empty.
     `-> ${[type, ...args].join(" ")}\n${toUnpadded(body).replace(/.{64}/g, "$&\n")}\n`
   );
-  const covered = utf8(`${VERSION_LINE}\n${lines.join("")}---`);
+  const covered = concat([start, utf8(`${lines.join("")}---`)]);
   const header = concat([covered, utf8(` ${toUnpadded(macOf(covered))}\n`), nonce]);
   if (header.length > MAX_HEADER) throw tooLarge("the header", MAX_HEADER);
   return header;

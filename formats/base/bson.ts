@@ -7,6 +7,7 @@ import { decodeUtf8, quote } from "./text.ts";
 /** A value to write: a number is an int32, a bigint or a date an int64, and bytes are binary. */
 export type Writable =
   | string
+  | boolean
   | number
   | bigint
   | Date
@@ -19,13 +20,22 @@ export type Writable =
 export type WritableDocument = { readonly [name: string]: Writable | undefined };
 
 /** A value that was read. `undefined` stands for a type that no format of ours uses. */
-export type Value = string | number | bigint | Uint8Array | null | undefined | Value[] | Document;
+export type Value =
+  | string
+  | boolean
+  | number
+  | bigint
+  | Uint8Array
+  | null
+  | undefined
+  | Value[]
+  | Document;
 export type Document = Map<string, Value>;
 
 const STRING = 0x02, DOCUMENT = 0x03, ARRAY = 0x04, BINARY = 0x05;
-const NULL = 0x0a, INT32 = 0x10, INT64 = 0x12;
-/** Sizes of the types that are only stepped over: double, object id, boolean, date and the like. */
-const OTHER_SIZES: Record<number, number> = { 1: 8, 7: 12, 8: 1, 9: 8, 0x11: 8, 0x13: 16 };
+const BOOLEAN = 0x08, NULL = 0x0a, INT32 = 0x10, INT64 = 0x12;
+/** Sizes of the types that are only stepped over: double, object id, date and the like. */
+const OTHER_SIZES: Record<number, number> = { 1: 8, 7: 12, 9: 8, 0x11: 8, 0x13: 16 };
 const MAX_DEPTH = 32;
 /** Bounds memory: a parsed value takes hundreds of bytes, however few it takes in the file. */
 const MAX_VALUES = 65536;
@@ -48,6 +58,7 @@ export function encodeDocument(
 
 function encodeValue(value: Writable): [number, ...Uint8Array[]] {
   if (value === null) return [NULL];
+  if (typeof value === "boolean") return [BOOLEAN, Uint8Array.of(Number(value))];
   if (typeof value === "number") return [INT32, int32(value)];
   if (typeof value === "string") {
     const text = utf8(value);
@@ -63,12 +74,45 @@ function encodeValue(value: Writable): [number, ...Uint8Array[]] {
   return [Array.isArray(value) ? ARRAY : DOCUMENT, encodeDocument(value)];
 }
 
+/**
+ * Adds `items` to the array `name`, which has `count` so far, and keeps every other byte as it is.
+ * The document must have been parsed, and hold only text, bytes, int32s and arrays before it.
+ */
+export function appendToArray(
+  bytes: Uint8Array,
+  name: string,
+  count: number,
+  items: readonly Writable[],
+): Uint8Array {
+  const view = viewOf(bytes);
+  const added = encodeDocument(Object.fromEntries(items.map((item, i) => [count + i, item])))
+    .subarray(4, -1);
+  for (let at = 4;;) {
+    const type = bytes[at], start = bytes.indexOf(0, at) + 1, size = view.getInt32(start, true);
+    if (type === ARRAY && decodeUtf8(bytes.subarray(at + 1, start - 1)) === name) {
+      const end = start + size - 1;
+      const longer = concat([bytes.subarray(0, end), added, bytes.subarray(end)]);
+      viewOf(longer).setInt32(0, longer.length, true);
+      viewOf(longer).setInt32(start, size + added.length, true);
+      return longer;
+    }
+    at = start + (type === INT32 ? 4 : size + (type === STRING ? 4 : type === BINARY ? 5 : 0));
+  }
+}
+
 function int32(value: number): Uint8Array {
   return Uint8Array.of(value, value >> 8, value >> 16, value >> 24);
 }
 
-/** Parses one document that fills `bytes`. A repeated field is refused. `what` names it in errors. */
-export function decodeDocument(bytes: Uint8Array, what: string): Document {
+/**
+ * Parses one document that fills `bytes`. A repeated field is refused. `what` names it in errors.
+ * Booleans are read only on request, since a slot's fields are promised never to hold one.
+ */
+export function decodeDocument(
+  bytes: Uint8Array,
+  what: string,
+  { booleans = false } = {},
+): Document {
   const view = viewOf(bytes);
   let at = 0, values = 0;
 
@@ -122,6 +166,10 @@ export function decodeDocument(bytes: Uint8Array, what: string): Document {
     switch (type) {
       case NULL:
         return null;
+      case BOOLEAN: {
+        const byte = bytes[step(1, end)];
+        return booleans && byte <= 1 ? byte === 1 : undefined;
+      }
       case INT32:
         return view.getInt32(step(4, end), true);
       case INT64:

@@ -1,6 +1,6 @@
 // The header of an encrypted file (docs/formats.md, "Encrypted file").
 
-import { encodeDocument, type Value } from "../base/bson.ts";
+import { appendToArray, decodeDocument, encodeDocument, type Value } from "../base/bson.ts";
 import { concat, KIB, MIB, startsWith, utf8, viewOf } from "../base/bytes.ts";
 import { PqsealError } from "../base/error.ts";
 import { Fields } from "../base/fields.ts";
@@ -50,6 +50,7 @@ export interface Details {
     readonly created: Date;
   };
   readonly comment?: string;
+  readonly padded?: boolean;
 }
 
 /** All the bytes before the MAC. */
@@ -62,6 +63,20 @@ export function encodeHeader(header: Header): Uint8Array {
     details: header.details,
     slots: header.slots,
   });
+  return checkedHeader(document);
+}
+
+/** `covered`, which holds `count` slots, with more after them. The others stay byte for byte. */
+export function appendSlots(
+  covered: Uint8Array,
+  count: number,
+  slots: readonly Slot[],
+): Uint8Array {
+  slots.forEach(checkStorable);
+  return checkedHeader(appendToArray(covered.subarray(PREFIX.length), "slots", count, slots));
+}
+
+function checkedHeader(document: Uint8Array): Uint8Array {
   if (document.length > MAX_HEADER) throw tooLarge("the header", MAX_HEADER);
   // Slots may come from the caller's own code, and a bad one must fail now, not at decryption.
   decodeHeader(document);
@@ -110,17 +125,19 @@ export function isPassphraseSlot(slot: Slot): slot is PassphraseSlot {
   return slot.type === "scrypt";
 }
 
-export function encodeDetails({ signer, comment }: Details): Uint8Array {
+export function encodeDetails({ signer, comment, padded }: Details): Uint8Array {
   return encodeDocument({
     signer: signer?.fingerprint,
     suite: signer?.suite,
     created: signer?.created,
     comment: checkComment(comment),
+    padded: padded ? true : undefined,
   });
 }
 
 export function decodeDetails(bytes: Uint8Array): Details {
-  const fields = Fields.parse(bytes, "the header's details");
+  const what = "the header's details";
+  const fields = new Fields(decodeDocument(bytes, what, { booleans: true }), what);
   const signer = ["signer", "suite", "created"].some((name) => fields.has(name))
     ? {
       fingerprint: fields.bytes("signer", 32),
@@ -129,8 +146,10 @@ export function decodeDetails(bytes: Uint8Array): Details {
     }
     : undefined;
   const comment = fields.optionalString("comment");
+  const padded = fields.has("padded");
+  if (padded && fields.value("padded") !== true) throw fields.wrong("padded", "true, or absent");
   fields.end();
-  return { signer, comment };
+  return { signer, comment, ...padded && { padded } };
 }
 
 export function checkSlotCount(count: number): void {
@@ -205,6 +224,6 @@ function checkStorable(value: unknown): void {
 
 function toPlain(value: Value): SlotValue {
   if (Array.isArray(value)) return value.map(toPlain);
-  if (!(value instanceof Map)) return value;
+  if (!(value instanceof Map)) return value as SlotValue;
   return Object.fromEntries([...value].map(([name, inner]) => [name, toPlain(inner)]));
 }

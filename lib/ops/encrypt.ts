@@ -28,6 +28,7 @@ const LACKS: Record<Feature, string> = {
   comment: "cannot hold a comment",
   cipher: "have no choice of cipher",
   chunkSize: "have no choice of chunk size",
+  pad: "cannot be padded; pqseal and pqc files can",
 };
 
 /**
@@ -152,6 +153,8 @@ function checkSettings(options: EncryptOptions): FormatRow {
   for (const feature of Object.keys(LACKS) as Feature[]) {
     const isAsked = feature === "wrapper"
       ? keys.length < to.length
+      : feature === "pad"
+      ? options.pad
       : options[feature] !== undefined;
     if (isAsked) checkFeature(row, feature);
   }

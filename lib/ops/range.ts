@@ -4,6 +4,7 @@ import { ByteReader, collect, cutShort } from "../../formats/base/reader.ts";
 import type { Decrypted, DecryptOptions } from "../schemes/options.ts";
 import { ChunkCipher } from "../stream/chunk_cipher.ts";
 import { unitsPerBatch } from "../stream/chunks.ts";
+import { dataIn, readPadding } from "../stream/padding.ts";
 import { chunksToOpen } from "../stream/plan.ts";
 import { toReadable } from "../stream/web.ts";
 import { startDecryption } from "./decrypt.ts";
@@ -96,7 +97,10 @@ export async function openRanges(file: RandomAccess | Blob, options: DecryptOpti
   }
 
   const last = await openRun(count - 1, 1);
-  const size = (count - 1) * plan.pieceSize + last.length;
+  const pieceAt = async (index: number): Promise<Uint8Array> =>
+    index === count - 1 ? last : await openRun(index, 1);
+  const padding = plan.padded ? await readPadding(pieceAt, count, plan.pieceSize) : undefined;
+  const size = padding?.length ?? (count - 1) * plan.pieceSize + last.length;
 
   async function* pieces(start: number, end: number): AsyncGenerator<Uint8Array> {
     if (!Number.isInteger(start) || start < 0 || end < start || end !== Math.floor(end)) {
@@ -110,7 +114,7 @@ export async function openRanges(file: RandomAccess | Blob, options: DecryptOpti
         ? last
         : await openRun(first, Math.min(stop - first, unitsPerBatch(plan.pieceSize)));
       const base = first * plan.pieceSize;
-      yield run.subarray(start - base, end - base);
+      yield (padding ? dataIn(run, base, padding) : run).subarray(start - base, end - base);
       start = base + run.length;
     }
   }

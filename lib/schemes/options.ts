@@ -27,6 +27,8 @@ export interface EncryptOptions {
   readonly comment?: string;
   /** Leaves out the hints that tell someone with a public key whether the file is for it. */
   readonly anonymous?: boolean;
+  /** Hides the plaintext's exact length, which costs up to 12 % and makes it at least 1 KiB. */
+  readonly pad?: boolean;
   /** The default is ChaCha20-Poly1305, which is much the faster one here. */
   readonly cipher?: Cipher;
   /** A power of two from 4 KiB to 16 MiB. The default is 64 KiB, or 4 MiB for a signed file. */
@@ -61,6 +63,8 @@ export interface Decrypted {
   readonly unverifiedSigner?: string;
   /** The writer's note. Only a verified signer vouches for it. */
   readonly comment?: string;
+  /** Present if the file hides its exact length. The plaintext comes without the padding. */
+  readonly padded?: boolean;
 }
 
 /** How to sign. The key decides the format. */

@@ -12,7 +12,14 @@ import { scheme as pqsealScheme } from "./pqseal/mod.ts";
 import type { Scheme } from "./scheme.ts";
 
 /** The options of `encrypt` that not every format can honour. */
-export type Feature = "wrapper" | "passphrase" | "signer" | "comment" | "cipher" | "chunkSize";
+export type Feature =
+  | "wrapper"
+  | "passphrase"
+  | "signer"
+  | "comment"
+  | "cipher"
+  | "chunkSize"
+  | "pad";
 
 export interface FormatRow {
   readonly name: Format;
@@ -30,6 +37,7 @@ const EVERY_FEATURE = [
   "comment",
   "cipher",
   "chunkSize",
+  "pad",
 ] as const;
 
 export const FORMATS: readonly FormatRow[] = [

@@ -88,6 +88,13 @@ export class ChunkCipher {
     return last;
   }
 
+  /** Whether `chunk` has the tag of a last chunk. It gives out nothing, and checks no signature. */
+  async isLast(index: number, chunk: Uint8Array, scratch: Uint8Array): Promise<boolean> {
+    const opens = await this.#opens(index, true, chunk, scratch);
+    if (opens) scratch.fill(0, 0, chunk.length);
+    return opens;
+  }
+
   async #seal(nonce: Uint8Array, piece: Uint8Array, out: Uint8Array): Promise<void> {
     const { signature } = this.#plan;
     if (!signature) return await this.#aead.seal(nonce, piece, out);

@@ -3,6 +3,7 @@
 import { EMPTY, KIB } from "../../formats/base/bytes.ts";
 import type { Source } from "../../formats/base/reader.ts";
 import { ChunkCipher, missingChunks, trailingData } from "./chunk_cipher.ts";
+import { padded, unpadded } from "./padding.ts";
 import { type ChunkPlan, sealedSize } from "./plan.ts";
 
 /** About how many bytes are sealed or opened before the output is passed on. */
@@ -16,7 +17,8 @@ export function unitsPerBatch(unit: number): number {
 export async function* sealChunks(input: Source, plan: ChunkPlan): AsyncGenerator<Uint8Array> {
   const cipher = await ChunkCipher.create(plan);
   let out = EMPTY, index = 0;
-  for await (const { bytes, ends } of runs(input, plan.pieceSize, plan.fullLast)) {
+  const plaintext = plan.padded ? padded(input) : input;
+  for await (const { bytes, ends } of runs(plaintext, plan.pieceSize, plan.fullLast)) {
     const needed = sealedSize(plan, bytes.length);
     if (out.length < needed) out = new Uint8Array(needed);
     yield out.subarray(0, await cipher.sealRun(index, bytes, ends, out));
@@ -24,8 +26,13 @@ export async function* sealChunks(input: Source, plan: ChunkPlan): AsyncGenerato
   }
 }
 
+/** The data of a payload, without any padding. No byte comes before its chunk is authentic. */
+export function openChunks(input: Source, plan: ChunkPlan): AsyncGenerator<Uint8Array> {
+  return plan.padded ? unpadded(openPieces(input, plan)) : openPieces(input, plan);
+}
+
 /** Gives out each piece once its chunk is authentic, and all such pieces before any error. */
-export async function* openChunks(input: Source, plan: ChunkPlan): AsyncGenerator<Uint8Array> {
+async function* openPieces(input: Source, plan: ChunkPlan): AsyncGenerator<Uint8Array> {
   const cipher = await ChunkCipher.create(plan);
   let out = EMPTY, index = 0, ended = false;
   for await (const { bytes } of runs(input, cipher.chunkSize)) {

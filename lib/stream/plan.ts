@@ -19,6 +19,8 @@ export interface ChunkPlan extends ChunkLayout {
   readonly noncePrefix?: Uint8Array;
   /** Present if a signature follows each piece inside its chunk. */
   readonly signature?: ChunkSignature;
+  /** Whether the pieces hold padding after the data. The sizes in this file all include it. */
+  readonly padded?: boolean;
 }
 
 export interface ChunkSignature {

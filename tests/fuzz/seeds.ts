@@ -69,10 +69,12 @@ export const pqsealFiles = {
     [chunks, { ...lock, chunkSize, cipher: "AES-256-GCM" }],
     [long.subarray(0, 8192), { ...lock, chunkSize }],
     [long.subarray(0, 0), lock],
+    [chunks, { ...lock, chunkSize, pad: true }],
   ),
   signed: await sealed(
     [chunks, { ...lock, chunkSize, signer: standard }],
     [short, { to, signer: high, comment: "a note" }],
+    [short, { ...lock, signer: standard, pad: true }],
   ),
 };
 

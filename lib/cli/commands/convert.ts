@@ -17,6 +17,7 @@ export async function convert(args: Args, context: Context): Promise<number> {
 
   const encryption = await resolveEncryption(context, args, await signingKey(context, args));
   const { row } = encryption, keepsComments = row.features.includes("comment");
+  const keepsPadding = row.features.includes("pad");
   const tasks = listTasks(context, args, {
     rename: (name) => (withoutExtension(name) ?? name) + row.extension,
     skip: skipUnlessEncrypted,
@@ -37,10 +38,11 @@ export async function convert(args: Args, context: Context): Promise<number> {
         input,
         output,
         { ...optionsFor(name), batch: options.batch },
-        ({ comment }, armored) => ({
+        ({ comment, padded }, armored) => ({
           ...options,
           armor: options.armor || (inPlace && armored && armorLabel(row) !== undefined),
           comment: options.comment ?? (keepsComments ? comment : undefined),
+          pad: options.pad || (padded && keepsPadding),
         }),
       ).catch(suggestIgnoreSigner),
     async ({ from: name, to, result }) => {
@@ -60,6 +62,11 @@ export async function convert(args: Args, context: Context): Promise<number> {
       if (options.signer && result.comment && keepsComments && options.comment === undefined) {
         context.warn(
           `you also signed the comment of ${name}, which --comment replaces: ${result.comment}`,
+        );
+      }
+      if (result.padded && !keepsPadding) {
+        context.warn(
+          `the padding of ${name} is dropped, since ${row.name} files hold none; the exact size now shows`,
         );
       }
       if (result.comment && !keepsComments) {

@@ -45,6 +45,7 @@ export async function resolveEncryption(
     format: args.one("format") as Format | undefined,
     armor: args.has("armor"),
     anonymous: args.has("anonymous"),
+    pad: args.has("pad"),
     comment: args.one("comment"),
     cipher: args.one("cipher") as Cipher | undefined,
     chunkSize: size === undefined
@@ -87,7 +88,7 @@ export function namesRecipients(args: Args): boolean {
 }
 
 /** Says each warning once, however many files bring it up. */
-function warnOnce(context: Context): (message: string) => void {
+export function warnOnce(context: Context): (message: string) => void {
   const said = new Set<string>();
   return (message) => {
     if (!said.has(message)) context.warn(message);
@@ -95,7 +96,7 @@ function warnOnce(context: Context): (message: string) => void {
   };
 }
 
-async function recipients(context: Context, args: Args): Promise<AnyPublicKey[]> {
+export async function recipients(context: Context, args: Args): Promise<AnyPublicKey[]> {
   if (!namesRecipients(args)) {
     const key = await prefixErrors(
       "no recipient was given (-r, -R or -p)",
@@ -113,7 +114,7 @@ async function recipients(context: Context, args: Args): Promise<AnyPublicKey[]>
 }
 
 /** Catches `-r team/*.pub`: only the first match is a recipient, and the rest would be inputs. */
-async function refuseStrayKeys(context: Context, args: Args): Promise<void> {
+export async function refuseStrayKeys(context: Context, args: Args): Promise<void> {
   for (const [name, flag] of [["recipient", "-r"], ["recipients-file", "-R"]] as const) {
     for (const path of args.following(name)) {
       const isSibling = args.all(name).some((given) => isOfSamePattern(given, path));

@@ -6,6 +6,7 @@ import { createHasher } from "../../crypto/hash.ts";
 import { ChunkCipher } from "../../stream/chunk_cipher.ts";
 import { unitsPerBatch } from "../../stream/chunks.ts";
 import { DIGEST_PIECE, DIGEST_SIZE } from "../../stream/digest.ts";
+import { dataIn, fillPadding, type Padding } from "../../stream/padding.ts";
 import {
   type ChunkPlan,
   type ChunkSignature,
@@ -25,7 +26,8 @@ export interface Place {
 }
 
 export type Operation =
-  | { readonly kind: "seal" | "open"; readonly plan: ChunkPlan; readonly output: Place }
+  /** Without an output, the chunks are only authenticated. */
+  | { readonly kind: "seal" | "open"; readonly plan: ChunkPlan; readonly output?: Place }
   /** Each piece's digest goes to its place in `digests`, which all threads share. */
   | { readonly kind: "hash"; readonly digests: Uint8Array; readonly output?: undefined };
 
@@ -34,6 +36,8 @@ export type Job = Operation & {
   readonly input: Place;
   /** The input's length from its `start`. */
   readonly size: number;
+  /** Present if the plan is padded. */
+  readonly padding?: Padding;
   /** Shared by all threads. */
   readonly counters: Int32Array;
 };
@@ -60,8 +64,10 @@ export function layoutOf(job: Job): { batches: number; readSize: number } {
   if (job.kind === "hash") {
     return { batches: Math.ceil(job.size / DIGEST_PIECE), readSize: DIGEST_PIECE };
   }
-  const { kind, plan, size } = job, perBatch = unitsPerBatch(plan.pieceSize);
-  const chunks = kind === "seal" ? chunksToSeal(plan, size) : chunksToOpen(plan, size);
+  const { kind, plan, size, padding } = job, perBatch = unitsPerBatch(plan.pieceSize);
+  const chunks = kind === "seal"
+    ? chunksToSeal(plan, padding?.size ?? size)
+    : chunksToOpen(plan, size);
   const unit = kind === "seal" ? plan.pieceSize : chunkSizeOf(plan);
   return { batches: Math.ceil(chunks / perBatch), readSize: perBatch * unit };
 }
@@ -75,11 +81,11 @@ export async function workThrough(
 ): Promise<Failure | undefined> {
   const { counters } = job, { batches } = layoutOf(job);
   const read = (offset: number, buffer: Uint8Array): Uint8Array => {
-    const data = buffer.subarray(0, job.size - offset);
+    const data = buffer.subarray(0, Math.max(job.size - offset, 0));
     if (!readAt(input, job.input.start + offset, data)) throw changed();
     return data;
   };
-  const step = job.kind === "hash" ? hashStep(job, read) : await chunkStep(job, read, output!);
+  const step = job.kind === "hash" ? hashStep(job, read) : await chunkStep(job, read, output);
   while (!Atomics.load(counters, STOPPED)) {
     const batch = Atomics.add(counters, CLAIMED, 1);
     if (batch >= batches) return;
@@ -100,19 +106,30 @@ type Read = (offset: number, buffer: Uint8Array) => Uint8Array;
 async function chunkStep(
   job: Exclude<Job, { kind: "hash" }>,
   read: Read,
-  output: Deno.FsFile,
+  output?: Deno.FsFile,
 ): Promise<(batch: number) => Promise<void>> {
-  const { kind, plan, size } = job, { batches, readSize } = layoutOf(job);
+  const { kind, plan, size, padding } = job, { batches, readSize } = layoutOf(job);
   const cipher = await ChunkCipher.create(plan);
   const perBatch = unitsPerBatch(plan.pieceSize);
   const writeSize = perBatch * (kind === "seal" ? cipher.chunkSize : plan.pieceSize);
   const buffer = readBuffer(readSize), out = new Uint8Array(perBatch * cipher.chunkSize);
+
+  async function seal(batch: number): Promise<Uint8Array> {
+    const offset = batch * readSize;
+    let run = read(offset, buffer);
+    if (padding) fillPadding(run = buffer.subarray(0, padding.size - offset), offset, padding);
+    return out.subarray(0, await cipher.sealRun(batch * perBatch, run, batch === batches - 1, out));
+  }
+
+  async function open(batch: number): Promise<Uint8Array> {
+    const chunks = read(batch * readSize, buffer), count = chunksToOpen(plan, size);
+    const run = out.subarray(0, await cipher.openRun(batch * perBatch, chunks, count, out));
+    return padding ? dataIn(run, batch * writeSize, padding) : run;
+  }
+
   return async (batch) => {
-    const data = read(batch * readSize, buffer);
-    const length = kind === "seal"
-      ? await cipher.sealRun(batch * perBatch, data, batch === batches - 1, out)
-      : await cipher.openRun(batch * perBatch, data, chunksToOpen(plan, size), out);
-    writeAt(output, job.output.start + batch * writeSize, out.subarray(0, length));
+    const bytes = await (kind === "seal" ? seal(batch) : open(batch));
+    if (output) writeAt(output, job.output!.start + batch * writeSize, bytes);
   };
 }
 

@@ -3,8 +3,10 @@
 
 import { MIB } from "../../../formats/base/bytes.ts";
 import { PqsealError } from "../../../formats/base/error.ts";
+import { ChunkCipher } from "../../stream/chunk_cipher.ts";
 import { DIGEST_PIECE, DIGEST_SIZE } from "../../stream/digest.ts";
-import type { ChunkPlan } from "../../stream/plan.ts";
+import { paddedSize, type Padding, readPadding } from "../../stream/padding.ts";
+import { type ChunkPlan, chunksToOpen } from "../../stream/plan.ts";
 import { unlessAborted } from "../abort.ts";
 import type { WorkOptions } from "../options.ts";
 import { fileIdOf } from "../paths.ts";
@@ -48,6 +50,15 @@ export function runParallel(
   return runOnThreads({ kind, plan, output }, input, file, options);
 }
 
+/** Authenticates the chunks of `input`, and writes nothing. */
+export function checkParallel(
+  plan: ChunkPlan,
+  input: RegularFile & { readonly start: number },
+  options: WorkOptions,
+): Promise<void> {
+  return runOnThreads({ kind: "open", plan }, input, undefined, options);
+}
+
 /** The digests of a file's pieces, joined. */
 export async function hashParallel(input: RegularFile, options: WorkOptions): Promise<Uint8Array> {
   const pieces = Math.ceil(input.info.size / DIGEST_PIECE);
@@ -68,8 +79,9 @@ async function runOnThreads(
   const count = Math.min(checkJobs(jobs) - 1, Math.floor(info.size / BYTES_PER_THREAD));
   const counters = new Int32Array(new SharedArrayBuffer(4 * (FIRST_WORKER + count)));
   const sign = work.kind === "seal" ? work.plan.signature?.sign : undefined;
+  const padding = await paddingOf(work, file, start, size);
   const job = withSigning(
-    { ...work, input: { path, fileId, start }, size, counters },
+    { ...work, input: { path, fileId, start }, size, padding, counters },
     (body) => unlessAborted(sign!(body), signal),
   );
   const { batches, readSize } = layoutOf(job);
@@ -104,6 +116,26 @@ async function runOnThreads(
     Atomics.store(counters, STOPPED, 1);
     for (const worker of workers) worker.stop();
   }
+}
+
+/** Every thread must know where the data ends, so a padded file's last chunk is opened first. */
+async function paddingOf(
+  work: Operation,
+  file: Deno.FsFile,
+  start: number,
+  size: number,
+): Promise<Padding | undefined> {
+  if (work.kind === "hash" || !work.plan.padded) return undefined;
+  if (work.kind === "seal") return { length: size, size: paddedSize(size) };
+  const cipher = await ChunkCipher.create(work.plan), count = chunksToOpen(work.plan, size);
+  async function pieceAt(index: number): Promise<Uint8Array> {
+    const offset = index * cipher.chunkSize;
+    const chunk = new Uint8Array(Math.min(cipher.chunkSize, size - offset));
+    if (!readAt(file, start + offset, chunk)) throw changed();
+    const out = new Uint8Array(chunk.length);
+    return out.subarray(0, await cipher.openRun(index, chunk, count, out));
+  }
+  return await readPadding(pieceAt, count, work.plan.pieceSize);
 }
 
 function startWorker(

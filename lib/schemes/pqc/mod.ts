@@ -8,11 +8,12 @@ import { type Envelope, FLAGS } from "../../../formats/pqc/envelope.ts";
 import { readHeader } from "../../../formats/pqseal/header.ts";
 import { openChunks, sealChunks } from "../../stream/chunks.ts";
 import type { Hold } from "../../stream/hold.ts";
+import { paddedSize } from "../../stream/padding.ts";
 import { sealedSize } from "../../stream/plan.ts";
 import type { DecryptOptions, EncryptOptions, InspectOptions } from "../options.ts";
 import type { Decryption, Encryption, Findings, Scheme } from "../scheme.ts";
 import { describe } from "./describe.ts";
-import { frame, unframe } from "./frame.ts";
+import { frame, unframe, type Unframing } from "./frame.ts";
 import * as pqseal from "../pqseal/file.ts";
 
 const CONTENT = utf8("pqseal/1");
@@ -29,9 +30,10 @@ async function seal(input: ByteReader, options: EncryptOptions, hold: Hold): Pro
     flags: FLAGS.streaming,
     metadata: { encryption: { iv: salt, tag: EMPTY }, custom: new Map([["content", CONTENT]]) },
   };
-  const size = input.size === undefined
+  const length = input.size === undefined ? undefined : input.size - input.position;
+  const size = length === undefined
     ? undefined
-    : header.length + sealedSize(plan, input.size - input.position);
+    : header.length + sealedSize(plan, plan.padded ? paddedSize(length) : length);
 
   async function* payload(): AsyncGenerator<Uint8Array> {
     yield header;
@@ -50,15 +52,26 @@ function algorithmFor({ to }: EncryptOptions): number {
     : ML_KEM_768;
 }
 
+/** The envelope of a file that has gained the readers `to`, who may be weaker than the others. */
+export function withReaders(envelope: Envelope, to: EncryptOptions["to"]): Envelope {
+  return envelope.algorithm === ML_KEM_1024
+    ? { ...envelope, algorithm: algorithmFor({ to }) }
+    : envelope;
+}
+
+/** Reads the head of an envelope that must hold a pqseal file. */
+export async function unframeFile(input: ByteReader): Promise<Unframing> {
+  const unframing = await unframe(input);
+  if (holdsPqsealFile(unframing.envelope)) return unframing;
+  throw new PqsealError(
+    "unsupported",
+    "it is a PQC Binary Format envelope that holds no pqseal file, and that format defines no " +
+      "encryption of its own; take the payload out with `pqseal envelope unpack`",
+  );
+}
+
 async function open(input: ByteReader, options: DecryptOptions): Promise<Decryption> {
-  const { envelope, payloadSize, provisional } = await unframe(input);
-  if (!holdsPqsealFile(envelope)) {
-    throw new PqsealError(
-      "unsupported",
-      "it is a PQC Binary Format envelope that holds no pqseal file, and that format defines no " +
-        "encryption of its own; take the payload out with `pqseal envelope unpack`",
-    );
-  }
+  const { payloadSize, provisional } = await unframeFile(input);
   const payload = new ByteReader(provisional, payloadSize);
   const { plan, result } = await pqseal.open(payload, options);
   return { result, provisional: openChunks(payload, plan) };

@@ -13,8 +13,8 @@ import {
   isRecipientSlot,
   readHeader,
 } from "../../../formats/pqseal/header.ts";
-import { NATIVE_SUITES, type NativeSuite, SUITES } from "../../../formats/pqseal/keys.ts";
-import { openOnce, sealOnce, TAG_SIZE } from "../../crypto/aead.ts";
+import { type NativeSuite, SUITES } from "../../../formats/pqseal/keys.ts";
+import { openOnce, sealOnce } from "../../crypto/aead.ts";
 import { hash, hkdf, hmac } from "../../crypto/hash.ts";
 import { randomBytes } from "../../crypto/random.ts";
 import { damagedHeader, findFileKey, type Search, whyNoKey } from "../../keys/find_file_key.ts";
@@ -25,9 +25,10 @@ import { checkSigner, possibleSigners } from "../../keys/trust.ts";
 import type { BatchOptions } from "../../slots/passphrase_batch.ts";
 import { hintsAt, passphraseUnwrapper, passphraseWrapper, slotsFor } from "../../slots/pqseal.ts";
 import { wrapForAll, type Wrapper } from "../../slots/wrapper.ts";
-import { type ChunkPlan, type ChunkSignature, plainSize } from "../../stream/plan.ts";
+import type { ChunkPlan, ChunkSignature } from "../../stream/plan.ts";
 import type { DecryptOptions, EncryptOptions, InspectOptions, Reader } from "../options.ts";
 import type { Decryption, Findings } from "../scheme.ts";
+import { guessContent } from "./guess.ts";
 
 const UNSIGNED_CHUNK = 64 * KIB;
 const SIGNED_CHUNK = 4 * MIB;
@@ -38,9 +39,11 @@ export async function seal(
 ): Promise<{ header: Uint8Array; plan: ChunkPlan }> {
   const signer = options.signer && checkedSigner(options.signer);
   const key = signer && verifyingKeyOf(signer.publicKey);
+  const padded = Boolean(options.pad);
   const details = encodeDetails({
     signer: key && { fingerprint: key.fingerprint, suite: key.suite, created: new Date() },
     comment: options.comment,
+    padded,
   });
   const { fileKey, slots } = await fileKeyFor(options), salt = randomBytes(32);
   const keys = deriveKeys(fileKey, salt);
@@ -54,7 +57,8 @@ export async function seal(
   const covered = encodeHeader(header);
   const bytes = concat([covered, hmac(keys.header, covered)]);
   const sign = signer && ((body: Uint8Array) => signer.sign("chunk", body));
-  return { header: bytes, plan: planOf(header, bytes, keys.payload, key?.suite, { sign }) };
+  const plan = planOf(header, bytes, keys.payload, key?.suite, { sign });
+  return { header: bytes, plan: { ...plan, padded } };
 }
 
 async function fileKeyFor(
@@ -71,7 +75,9 @@ async function fileKeyFor(
   return { fileKey: fileKey.slice(), slots };
 }
 
-function wrappersOf({ to = [], passphrase, workFactor, onWarning }: EncryptOptions): Wrapper[] {
+export function wrappersOf(
+  { to = [], passphrase, workFactor, onWarning }: EncryptOptions,
+): Wrapper[] {
   if (passphrase !== undefined) return [passphraseWrapper(passphrase, workFactor)];
   return to.map((reader) => {
     if (!("wrap" in reader)) throw foreignKey(reader.format);
@@ -85,7 +91,7 @@ function wrappersOf({ to = [], passphrase, workFactor, onWarning }: EncryptOptio
   });
 }
 
-async function openSlots(
+export async function openSlots(
   slots: readonly Slot[],
   accepts: Search["accepts"],
   options: DecryptOptions,
@@ -121,7 +127,7 @@ export async function open(
   const keys = deriveKeys(await openSlots(header.slots, accepts, options), header.salt);
   const details = openOnce(keys.details, header.details);
   if (!details) throw damagedHeader();
-  const { signer: claimed, comment } = decodeDetails(details);
+  const { signer: claimed, comment, padded } = decodeDetails(details);
 
   const fingerprint = claimed && toHex(claimed.fingerprint);
   const claim = claimed && { format: "pqseal" as const, fingerprint };
@@ -131,36 +137,25 @@ export async function open(
   }
   if (signer) checkSigner(signer, claimed?.created, options);
   const key = signer && verifyingKeyOf(signer);
-  return {
-    plan: planOf(header, concat([covered, mac]), keys.payload, claimed?.suite, { key }),
-    result: signer
-      ? { signer, signedAt: claimed?.created, comment }
-      : { unverifiedSigner: fingerprint, comment },
-  };
+  const plan = planOf(header, concat([covered, mac]), keys.payload, claimed?.suite, { key });
+  const signed = signer
+    ? { signer, signedAt: claimed?.created }
+    : { unverifiedSigner: fingerprint };
+  return { plan: { ...plan, padded }, result: { ...signed, comment, ...padded && { padded } } };
 }
 
 export async function inspect(input: ByteReader, options: InspectOptions): Promise<Findings> {
-  const { header: { cipher, chunkSize, details, slots } } = await readHeader(input);
-  const payload = await input.remaining();
-  const sizeWith = (suite?: NativeSuite): number | undefined => {
-    const signature = suite && { size: SUITES[suite].signatureSize };
-    return plainSize({ pieceSize: chunkSize, signature }, payload);
-  };
-  const suites = signingSuites(details.length - TAG_SIZE, chunkSize);
-  const sure = suites.length === 1;
+  const { header } = await readHeader(input), { cipher, chunkSize, slots } = header;
+  const content = guessContent(header, await input.remaining(), chunkSize === UNSIGNED_CHUNK);
   return {
     postQuantum: slots.every(isRecipientSlot) || isPassphraseSlot(slots[0]) ? true : undefined,
     readers: slots.map((slot) => describeSlot(slot, options)),
-    signed: sure ? suites[0] !== undefined : undefined,
-    plaintextSize: sure ? sizeWith(suites[0]) : undefined,
+    ...content,
     details: {
       cipher,
       chunkSize,
       workFactor: isPassphraseSlot(slots[0]) ? slots[0].log_n : undefined,
-      plaintextSizeIfUnsigned: sure ? undefined : sizeWith(),
-      plaintextSizeIfSigned: sure ? undefined : Object.fromEntries(
-        suites.flatMap((suite) => suite ? [[suite, sizeWith(suite)]] : []),
-      ),
+      ...content.details,
     },
   };
 }
@@ -171,24 +166,8 @@ function describeSlot(slot: Slot, { known }: InspectOptions): Reader {
   return { type: slot.type, fingerprint: key?.fingerprint };
 }
 
-/**
- * Guesses from the length of the encrypted details whether the file is signed. It lists each suite
- * that fits, with `undefined` for unsigned. A comment can mimic a signer's length, so an exact
- * match settles it only if the chunk size is not the default for unsigned files.
- */
-function signingSuites(length: number, chunkSize: number): (NativeSuite | undefined)[] {
-  const lengthOf = (suite?: NativeSuite, comment?: string): number => {
-    const signer = suite && { fingerprint: new Uint8Array(32), suite, created: new Date(0) };
-    return encodeDetails({ signer, comment }).length;
-  };
-  const suites = [undefined, ...NATIVE_SUITES];
-  const bare = suites.filter((suite) => length === lengthOf(suite));
-  const commented = suites.filter((suite) => length >= lengthOf(suite, ""));
-  return bare.length > 0 && chunkSize !== UNSIGNED_CHUNK ? bare : [...commented, ...bare];
-}
-
 /** Wipes the file key. */
-function deriveKeys(
+export function deriveKeys(
   fileKey: Uint8Array,
   salt: Uint8Array,
 ): Record<"header" | "details" | "payload", Uint8Array> {
