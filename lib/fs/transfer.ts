@@ -12,7 +12,7 @@ import type { WorkOptions } from "./options.ts";
 import { type Output, writeAt } from "./output.ts";
 import { changed, checkUnchanged, readAt, type RegularFile } from "./regular_file.ts";
 import { withSpool } from "./spool.ts";
-import { BYTES_PER_THREAD, checkJobs, runParallel } from "./threads/parallel.ts";
+import { BYTES_PER_THREAD, checkJobs, checkParallel, runParallel } from "./threads/parallel.ts";
 
 /** The plaintext from `start` up to but not including `end`, or up to its own end. */
 export interface ByteRange {
@@ -57,6 +57,24 @@ export function decryptTo(
     } else {
       const from = { ...file, start: opened.input.position };
       await runParallel("open", opened.plan, from, { ...output.staged, start: 0 }, options)
+        .catch((error) => Promise.reject(opened.explained(error)));
+    }
+    return opened.result;
+  });
+}
+
+/** Authenticates all of a file, and keeps none of its plaintext. */
+export function checkWhole(
+  input: Input,
+  options: DecryptOptions & WorkOptions,
+): Promise<Decrypted> {
+  return withSpool(async (hold) => {
+    const file = largeFile(input, options);
+    const opened = await startDecryption(input.reader, options, hold);
+    if (opened.provisional || opened.armored || !file) {
+      for await (const _ of plaintextOf(opened)) options.signal?.throwIfAborted();
+    } else {
+      await checkParallel(opened.plan, { ...file, start: opened.input.position }, options)
         .catch((error) => Promise.reject(opened.explained(error)));
     }
     return opened.result;
