@@ -1,6 +1,6 @@
 // Encrypted files.
 
-import { type Header, isKeyStanza, readHeader, type Stanza } from "../../../formats/age/header.ts";
+import { isKeyStanza, readHeader, type Stanza } from "../../../formats/age/header.ts";
 import { PqsealError } from "../../../formats/base/error.ts";
 import type { ByteReader } from "../../../formats/base/reader.ts";
 import { printable, quote } from "../../../formats/base/text.ts";
@@ -29,6 +29,15 @@ export async function seal(_input: ByteReader, options: EncryptOptions): Promise
   if (options.passphrase !== undefined) {
     return await sealHeader([passphraseWrapper(options.passphrase, options.workFactor)]);
   }
+  return await forRecipients(options, [], sealHeader);
+}
+
+/** Lets `wrap` put the file key away for `options.to`, if they may stand beside `present`. */
+export async function forRecipients<T>(
+  options: EncryptOptions,
+  present: readonly Stanza[],
+  wrap: (recipients: readonly Wrapper[]) => Promise<T>,
+): Promise<T> {
   // A pqseal key and the age recipient that is taken from it are one reader.
   const distinct = new Map<string | Wrapper, Wrapper>();
   for (const reader of options.to ?? []) {
@@ -38,27 +47,32 @@ export async function seal(_input: ByteReader, options: EncryptOptions): Promise
   }
   const recipients = [...distinct.values()];
   const classical = recipients.filter((key) => !key.postQuantum).length;
-  if (classical > 0 && classical < recipients.length) {
+  const kinds = [
+    ...present.map(isPostQuantum),
+    ...recipients.map((key) => Boolean(key.postQuantum)),
+  ];
+  if (kinds.includes(true) && kinds.includes(false)) {
     throw new PqsealError(
       "unsupported",
       "post-quantum and classical (X25519) recipients cannot be mixed, since a quantum computer " +
         "could open the file through the classical one; encrypt once for each kind",
     );
   }
-  const encryption = await sealHeader(recipients);
+  const wrapped = await wrap(recipients);
   if (classical > 0) {
     options.onWarning?.(
       `${classical === 1 ? "the recipient is" : "the recipients are"} not post-quantum (X25519), ` +
         "so a future quantum computer could open this file; `age-keygen -pq` makes a key that is",
     );
   }
-  return encryption;
+  return wrapped;
 }
 
 export async function open(input: ByteReader, options: DecryptOptions): Promise<Decryption> {
   const header = await readHeader(input);
   await possibleSigners(undefined, options);
-  return { plan: openHeader(header, await openStanzas(header, options)), result: {} };
+  const fileKey = await openStanzas(header.stanzas, (key) => macHolds(header, key), options);
+  return { plan: openHeader(header, fileKey), result: {} };
 }
 
 export async function inspect(input: ByteReader): Promise<Findings> {
@@ -74,8 +88,11 @@ export async function inspect(input: ByteReader): Promise<Findings> {
   };
 }
 
-async function openStanzas(header: Header, options: DecryptOptions): Promise<Uint8Array> {
-  const slots = header.stanzas;
+export async function openStanzas(
+  slots: readonly Stanza[],
+  accepts: Search["accepts"],
+  options: DecryptOptions,
+): Promise<Uint8Array> {
   const isForKeys = slots.some(isKeyStanza);
   const fit: Search["fit"] = (key) =>
     slots.some(({ type }) => type === stanzaTypeOf(key)) ? "possible" : undefined;
@@ -83,7 +100,7 @@ async function openStanzas(header: Header, options: DecryptOptions): Promise<Uin
     format: "age",
     slots,
     fit: isForKeys ? fit : undefined,
-    accepts: (fileKey) => macHolds(header, fileKey),
+    accepts,
     whenRejected: damagedHeader,
     passphrase: passphraseUnwrapper(options, "file"),
   }, options);

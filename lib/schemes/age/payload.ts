@@ -40,7 +40,7 @@ export function macHolds({ covered, mac }: Header, fileKey: Uint8Array): boolean
   return equal(mac, macOf(fileKey, covered));
 }
 
-function macOf(fileKey: Uint8Array, covered: Uint8Array): Uint8Array {
+export function macOf(fileKey: Uint8Array, covered: Uint8Array): Uint8Array {
   return useAndWipe(hkdf(fileKey, EMPTY, "header"), (key) => hmac(key, covered));
 }
 

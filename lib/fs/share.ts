@@ -1,0 +1,67 @@
+// Replaces an encrypted file with one that has more readers.
+
+import { PqsealError } from "../../formats/base/error.ts";
+import type { AnyPublicKey } from "../keys/key.ts";
+import { findMessage } from "../ops/detect.ts";
+import { startSharing } from "../ops/share.ts";
+import { cannotShare, type ShareOptions } from "../schemes/stored_header.ts";
+import { armorLabel } from "../schemes/table.ts";
+import type { Input } from "./input.ts";
+import { chmodIfAllowed } from "./mode.ts";
+import { writeTarget } from "./output.ts";
+import { isDescriptor } from "./paths.ts";
+import { changed, checkUnchanged, readAt, type RegularFile, reopen } from "./regular_file.ts";
+
+/** How much is read at each end of an armored file to find its BEGIN and END lines. */
+const EDGE = 1024;
+
+/** Gives the readers who were added. If there is none, the file is not written. */
+export async function shareInPlace(
+  { reader, regular }: Input,
+  options: ShareOptions,
+): Promise<readonly AnyPublicKey[]> {
+  if (!regular || isDescriptor(regular.path)) {
+    throw new PqsealError("unsupported", "it is changed in place, so it must be a regular file");
+  }
+  const message = await findMessage(reader);
+  if (message.armored && !isOnlyArmor(regular, armorLabel(message.row))) {
+    throw cannotShare("it is more than plain armor, and the text around that would be lost");
+  }
+  const { added, file } = await startSharing(message, options);
+  if (added.length === 0) return added;
+  // This is asked again just before the rename, when the name may lead to a newer file.
+  function guard(fileId: string): undefined {
+    if (fileId !== regular!.fileId) throw changed();
+    checkUnchanged(regular!);
+  }
+  const target = { path: regular.path, force: true, secret: true, signal: options.signal, guard };
+  await writeTarget(target, async (output) => {
+    if (!output.staged) throw changed();
+    await output.write(file);
+    copyAccess(regular.file.statSync(), output.staged.path);
+  });
+  return added;
+}
+
+function isOnlyArmor(regular: RegularFile, label?: string): boolean {
+  // The input's own handle may be reading ahead.
+  using file = reopen(regular, { read: true });
+  const { size } = regular.info, bytes = new Uint8Array(Math.min(size, EDGE));
+  const [head, tail] = [0, size - bytes.length].map((offset) => {
+    if (!readAt(file, offset, bytes)) throw changed();
+    return new TextDecoder().decode(bytes).trim();
+  });
+  return head.startsWith(`-----BEGIN ${label}-----`) && tail.endsWith(`-----END ${label}-----`);
+}
+
+function copyAccess({ uid, gid, mode }: Deno.FileInfo, path: string): void {
+  if (Deno.build.os === "windows" || mode === null) return;
+  for (const [user, group] of [[null, gid], [uid, null]]) {
+    try {
+      Deno.chownSync(path, user, group);
+    } catch {
+      // Only root can give a file away, and only a member can give it to a group.
+    }
+  }
+  chmodIfAllowed(path, mode & 0o7777);
+}
