@@ -1,3 +1,5 @@
+import { hasCode } from "../../../formats/base/error.ts";
+import { SNIFF_LENGTH } from "../../../formats/base/magic.ts";
 import { MAX_JOBS } from "../../fs/threads/parallel.ts";
 import { type ByteRange, decryptTo } from "../../fs/transfer.ts";
 import { type Args, parseSize } from "../args/args.ts";
@@ -8,6 +10,9 @@ import { listTasks, skipUnlessEncrypted, withoutExtension } from "../files/tasks
 import { decryptOptions, suggestIgnoreSigner } from "../keys/decrypt_options.ts";
 import { UsageError } from "../ui/failure.ts";
 import { sayComment, signatureOf } from "../ui/names.ts";
+
+/** How the files begin whose chunks are each authentic on their own. */
+const SALVAGEABLE = /^(PQSEALE|PQC|age-encryption|-----BEGIN (PQSEAL MESSAGE|AGE ENCRYPTED))/;
 
 export async function decrypt(args: Args, context: Context): Promise<number> {
   args.exclude("extract", "check", "salvage", "range");
@@ -37,10 +42,18 @@ export async function decrypt(args: Args, context: Context): Promise<number> {
   return await runBatch(
     context,
     batch,
-    ({ input, output, watch, name }) =>
-      decryptTo(input, output, { ...optionsFor(name), ...watch, jobs, range }).catch(
-        suggestIgnoreSigner,
-      ),
+    async ({ input, output, watch, name }) => {
+      const head = range ? [] : await input.reader.peek(SNIFF_LENGTH);
+      const salvageable = SALVAGEABLE.test(String.fromCharCode(...head));
+      try {
+        return await decryptTo(input, output, { ...optionsFor(name), ...watch, jobs, range });
+      } catch (error) {
+        if (salvageable && hasCode(error, "tampered", "truncated", "malformed")) {
+          context.hint(`--salvage -o OUT writes whatever is still intact in ${name}`);
+        }
+        suggestIgnoreSigner(error);
+      }
+    },
     async ({ from, to, result }) => {
       const signature = await signatureOf(context, from, result, args.has("ignore-signer"));
       context.say(`decrypted ${range ? "part of " : ""}${from} to ${to}; ${signature}`);
