@@ -27,7 +27,7 @@ export interface EncryptOptions {
   readonly comment?: string;
   /** Leaves out the hints that tell someone with a public key whether the file is for it. */
   readonly anonymous?: boolean;
-  /** Hides the plaintext's exact length, which costs up to 12 % and makes it at least 1 KiB. */
+  /** Hides the plaintext's exact length, which costs up to 6.3 % and makes it at least 1 KiB. */
   readonly pad?: boolean;
   /** The default is ChaCha20-Poly1305, which is much the faster one here. */
   readonly cipher?: Cipher;
