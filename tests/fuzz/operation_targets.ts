@@ -4,6 +4,7 @@ import assert from "node:assert/strict";
 import { encodeDocument } from "../../formats/base/bson.ts";
 import { concat, equal, utf8 } from "../../formats/base/bytes.ts";
 import { hasCode } from "../../formats/base/error.ts";
+import { collect } from "../../formats/base/reader.ts";
 import { decodeSigned } from "../../formats/pqseal/claims.ts";
 import { SIGNATURE_MAGIC } from "../../formats/pqseal/magic.ts";
 import { armor, dearmor, isArmored } from "../../lib/entry/armor.ts";
@@ -11,7 +12,10 @@ import { checkUsable } from "../../lib/keys/trust.ts";
 import { plaintextOf, startDecryption } from "../../lib/ops/decrypt.ts";
 import { findMessage, itemsIn, sniff } from "../../lib/ops/detect.ts";
 import { readKeyList, storedSecrets } from "../../lib/ops/key_files.ts";
+import { salvage } from "../../lib/ops/salvage.ts";
+import { startSharing } from "../../lib/ops/share.ts";
 import { holdInMemory } from "../../lib/stream/hold.ts";
+import { padded, unpadded } from "../../lib/stream/padding.ts";
 import { drain } from "../helpers.ts";
 import { digest, inPieces, readerOf, type Target } from "./target.ts";
 import * as pqseal from "../../mod.ts";
@@ -121,6 +125,10 @@ const resigned: Target = {
   },
 };
 
+async function* pieces(length: number) {
+  yield seeds.long.subarray(0, length);
+}
+
 export const operationTargets: Target[] = [
   decrypting("pqseal-file", pqsealFiles.encrypted),
   decrypting("pqseal-signed-file", pqsealFiles.signed, { from: masters }),
@@ -176,6 +184,46 @@ export const operationTargets: Target[] = [
       JSON.stringify(
         await pqseal.inspect(random.oneIn(2) ? input : inPieces(input, random), { known: masters }),
       ),
+  },
+  {
+    name: "padding",
+    seeds: await Promise.all([0, 1, 1016, 1017].map((n) => collect(padded(pieces(n))))),
+    async run(input, random) {
+      const data = await collect(unpadded(readerOf(input, random)));
+      const length = new DataView(input.slice(-8).buffer).getBigUint64(0);
+      assert(equal(data, input.subarray(0, Number(length))), "it gave other than the data");
+      assert(input.subarray(data.length, -8).every((byte) => byte === 0), "it took other filler");
+    },
+  },
+  {
+    name: "share",
+    seeds: [...pqsealFiles.encrypted.slice(0, 2), ageFiles.encrypted[1], pqcFiles.encrypted[0]],
+    async run(input, random) {
+      const message = await findMessage(readerOf(input, random));
+      const reader = message.row.name === "age" ? standard : high;
+      const { file } = await startSharing(message, { ...opening, to: [reader.publicKey] });
+      const { data } = await pqseal.decrypt(await collect(file), { keys: [reader] });
+      assert(isAuthentic(data), "it released bytes that were never encrypted");
+    },
+  },
+  {
+    name: "salvage",
+    seeds: pqsealFiles.encrypted.slice(2),
+    async run(input, random) {
+      let data = new Uint8Array();
+      // A header that is past repair is searched for longer than a case may take.
+      const signal = AbortSignal.timeout(300), options = { ...unlock, signal };
+      const outcome = await salvage(readerOf(input, random), options, async (source) => {
+        data = await collect(source);
+      }).catch((error) => error === signal.reason ? undefined : Promise.reject(error));
+      if (!outcome) return;
+      assert.equal(data.length, outcome.size);
+      // Where the end is lost, padding may follow the data.
+      const checked = data.subarray(0, outcome.ended ? undefined : 8192);
+      const expected = seeds.long.slice(0, checked.length);
+      for (const { start, end } of outcome.lost) expected.fill(0, start, end);
+      assert(equal(checked, expected), "it released bytes that were never encrypted");
+    },
   },
   {
     name: "range",
