@@ -33,16 +33,24 @@ export async function bundle(folder: string): Promise<void> {
 async function bundleEntry(entry: string, outdir: string, cwd: string): Promise<void> {
   // For any other platform, an old noble package imports node:crypto, which is slow to load.
   const flags = ["--platform=browser", "--minify", "--code-splitting", "--outdir", outdir];
-  await run([Deno.execPath(), "bundle", ...flags, entry], { cwd });
+  await run([Deno.execPath(), "bundle", "--external=crypto", ...flags, entry], { cwd });
   // Deno reads every file that a literal `import()` names before it runs anything. It cannot see
   // through a call, so these chunks are read only when they are needed.
   for (const path of readdirSync(outdir).map((name) => join(outdir, name))) {
     const code = await Deno.readTextFile(path);
     await Deno.writeTextFile(
       path,
-      code.replace(/\bimport\(("\.\/[^"]+")\)/g, "import(String($1))"),
+      withNodeCrypto(code).replace(/\bimport\(("\.\/[^"]+")\)/g, "import(String($1))"),
     );
   }
+}
+
+/** `slip39` calls `require("crypto")`, and a bundle for browsers has no `require`. */
+function withNodeCrypto(code: string): string {
+  if (!code.includes("slip39Generate")) return code;
+  const mended = code.replace(/[\w$]+\("crypto"\)/, 'process.getBuiltinModule("node:crypto")');
+  if (mended === code) throw new Error("cannot find where the slip39 package loads node:crypto");
+  return mended;
 }
 
 async function gatherEverydayModules(copy: string): Promise<void> {

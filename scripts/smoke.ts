@@ -14,7 +14,7 @@ async function smoke(executable: string, folder: string): Promise<void> {
     PQSEAL_NEW_PASSPHRASE: "",
   };
   const at = (name: string): string => join(folder, name);
-  const pqseal = (line: string): Promise<{ stdout: string }> =>
+  const pqseal = (line: string): Promise<{ stdout: string; stderr: string }> =>
     run([executable, ...line.split(" ")], { cwd: folder, env });
 
   async function opens(line: string, original: string): Promise<void> {
@@ -46,6 +46,21 @@ async function smoke(executable: string, folder: string): Promise<void> {
     async "key generation"() {
       await pqseal("key generate --name Smoke --no-passphrase");
       await pqseal("key public -o me.pub");
+    },
+    async "shares and the paper backup"() {
+      const { stdout, stderr } = await pqseal("key split --shares 3 --threshold 2");
+      const line = `key restore --no-passphrase -o restored --${/fingerprint \w+/.exec(stderr)}`;
+      const restore = new Deno.Command(executable, {
+        args: line.split(" "),
+        cwd: folder,
+        env,
+        stdin: "piped",
+        stderr: "piped",
+      }).spawn();
+      await new Blob([stdout.slice(stdout.indexOf("\n"))]).stream().pipeTo(restore.stdin);
+      const said = await new Response(restore.stderr).text();
+      if (!(await restore.status).success) throw new Error(`two shares gave no key: ${said}`);
+      await pqseal("key export --paper -o sheet.html");
     },
     async "the parallel path"() {
       writeFileSync(at("large"), randomBytes(3 * BYTES_PER_THREAD + 1));

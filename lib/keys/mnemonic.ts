@@ -48,6 +48,23 @@ export function notesBeside(text: string): { suite?: string; fingerprint?: strin
   };
 }
 
+/** The text in lower case, with spaces for those notes, so that every line keeps its number. */
+export function withNotesBlanked(text: string): string {
+  return [COMMAND, CUT_NOTES, SUITE, FINGERPRINT].reduce(
+    (rest, note) => rest.replace(note, (found) => found.replace(/[^\r\n]/g, " ")),
+    plain(text),
+  );
+}
+
+/** Maps each word of a list, and each abbreviation of four letters or more, to the word. */
+export function spellingsOf(list: readonly string[]): Map<string, string> {
+  return new Map([...wordsByPrefix(list), ...list.map((word) => [word, word] as const)]);
+}
+
+export function bip39Spellings(): Map<string, string> {
+  return spellingsOf(wordlist);
+}
+
 export function wordsFromSeed(seed: Uint8Array): string {
   const phrases: string[] = [];
   for (let at = 0; at < seed.length; at += PHRASE_BYTES) {
@@ -103,7 +120,7 @@ export function misspellingIn(text: string): Misspelling | undefined {
 function seedWordsIn(text: string): string[] {
   const bare = plain(text).replace(COMMAND, "").replace(CUT_NOTES, "")
     .replace(SUITE, "").replace(FINGERPRINT, "");
-  const found = wordsIn(bare), whole = wordsByPrefix();
+  const found = wordsIn(bare), whole = wordsByPrefix(wordlist);
   const isCut = found.filter((word) => whole.has(word)).length >= FEWEST_CUT_WORDS;
   const known = new Set(isCut ? [...wordlist, ...whole.keys()] : wordlist);
   const words = isWholeSeed(found) ? found : wordsAmidText(bare, known) ?? found;
@@ -111,9 +128,9 @@ function seedWordsIn(text: string): string[] {
 }
 
 /** Maps each abbreviation of four letters or more to its word. */
-function wordsByPrefix(): Map<string, string> {
+function wordsByPrefix(list: readonly string[]): Map<string, string> {
   const whole = new Map<string, string>();
-  for (const word of wordlist) {
+  for (const word of list) {
     for (let end = TELLING_LETTERS; end < word.length; end++) whole.set(word.slice(0, end), word);
   }
   return whole;

@@ -1,4 +1,4 @@
-// The keyring's index and command lines. No command is run: lines are only parsed.
+// The keyring's index, key shares and command lines. No command is run: lines are only parsed.
 
 import { parseFlags, parseOwnFlags, parseSize, suggestion } from "../../lib/cli/args/args.ts";
 import { parseExpiry } from "../../lib/cli/args/expiry.ts";
@@ -6,6 +6,8 @@ import { FLAGS } from "../../lib/cli/args/flags.ts";
 import { parseOptions } from "../../lib/cli/compat/qcrypto/options.ts";
 import { flagNamed } from "../../lib/cli/compat/sare_cli/flags.ts";
 import { LINES } from "../../lib/cli/compat/sare_cli/lines.ts";
+import { seedIfShares } from "../../lib/cli/keys/restore_shares.ts";
+import { splitSeed } from "../../lib/cli/keys/shares.ts";
 import { COMMANDS, flagsOf } from "../../lib/cli/table.ts";
 import { UsageError } from "../../lib/cli/ui/failure.ts";
 import { entryFor } from "../../lib/keyring/entry.ts";
@@ -42,8 +44,23 @@ export async function commandTargets(folder: string): Promise<Target[]> {
   await keyring.addRecipient(x25519.publicKey, { alias: "bob", comment: "a note" });
   await keyring.addCertificates(pqsealFiles.certificates[0]);
   const newcomer = await high.publicKey.withCertificates(pqsealFiles.certificates[3]);
+  const [short, long] = [32, 128].map((size) => splitSeed(new Uint8Array(size).fill(7), 2, 3));
+  const numbered = (share: string) =>
+    share.split(" ").map((word, i) => `${i + 1}. ${word.slice(0, 4).toUpperCase()}`).join("\n");
 
   return [
+    {
+      name: "key-shares",
+      seeds: [
+        short.join("\n"),
+        `${long[2]}\n${long[0]}\nsuite: sare\nfingerprint: 0123456789ABCDEF`,
+        short.slice(1).map((share, i) => `Share ${i + 2} of 3\n${numbered(share)}`).join("\n\n"),
+      ].map((seed) => bytes(seed)),
+      run(input) {
+        const seed = seedIfShares(text(input), () => {});
+        if (seed?.some((byte) => byte !== 7)) throw new Error("the shares gave another seed");
+      },
+    },
     {
       name: "keyring-index",
       seeds: [Deno.readFileSync(index)],

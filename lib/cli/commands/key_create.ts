@@ -50,16 +50,21 @@ export async function restore(args: Args, context: Context): Promise<number | vo
   await checkOutputs(context, args);
   const text = await prefixErrors(
     CANNOT_RESTORE,
-    async () => decodeText(await readSmall(context, "-", "the words")),
+    async () => decodeText(await readSmall(context, "-", "the words or shares")),
+  );
+  const { seedIfShares } = await import("../keys/restore_shares.ts");
+  const shared = await prefixErrors(
+    CANNOT_RESTORE,
+    () => seedIfShares(text, (message) => context.warn(message)),
   );
   let key: MasterKey;
   try {
     key = await prefixErrors(
       CANNOT_RESTORE,
-      () => keyOfWords(context, text, args.one("suite"), pinned),
+      () => keyOfBackup(context, text, shared, args.one("suite"), pinned),
     );
   } catch (error) {
-    if (!hasCode(error, "malformed")) throw error;
+    if (shared || !hasCode(error, "malformed")) throw error;
     context.complain(error);
     await suggestWord(context, text);
     return 1;
@@ -90,18 +95,23 @@ function parseFingerprint(text?: string): string | undefined {
   throw new UsageError("--fingerprint takes the first 8 or more of the key's hexadecimal digits");
 }
 
-/** The backup's words omit the suite. It comes from --suite, a note or the fingerprint. */
-async function keyOfWords(
+/**
+ * Words and shares omit the suite. It comes from --suite, a note or the fingerprint. `shared` is the
+ * seed, if the text is shares.
+ */
+async function keyOfBackup(
   context: Context,
   text: string,
+  shared?: Uint8Array,
   given?: string,
   pinned?: string,
 ): Promise<MasterKey> {
-  const { notesBeside, seedFromWords } = await mnemonic();
+  const { notesBeside, seedFromWords, wordsFromSeed } = await mnemonic();
+  const [words, what] = shared ? [wordsFromSeed(shared), "the shares"] : [text, "the words"];
   const notes = notesBeside(text), wanted = pinned ?? notes.fingerprint;
   if (wanted === undefined) {
     const suite = (given ?? notes.suite) as Suite | undefined;
-    const key = await MasterKey.fromMnemonic(text, { suite });
+    const key = await MasterKey.fromMnemonic(words, { suite });
     if (!suite) {
       context.say(
         "Taking the suite to be standard. If the fingerprint is not yours, use --fingerprint or --suite.",
@@ -109,22 +119,22 @@ async function keyOfWords(
     }
     return key;
   }
-  const { length } = seedFromWords(text);
+  const { length } = seedFromWords(words);
   for (const suite of given ? [given] : FLAGS.suite.choices!) {
     if (!given && !(await familyOfSuite(suite)).seedSizes.includes(length)) continue;
-    const key = await MasterKey.fromMnemonic(text, { suite: suite as Suite });
+    const key = await MasterKey.fromMnemonic(words, { suite: suite as Suite });
     const { fingerprint } = key.publicKey;
     if (!fingerprint.startsWith(wanted)) continue;
     if (!fingerprint.startsWith(notes.fingerprint ?? "")) {
-      context.warn("the fingerprint beside the words is not this key's; correct the backup");
+      context.warn(`the fingerprint beside ${what} is not this key's; correct the backup`);
     }
     return key;
   }
-  const mismatch = `the words do not give the fingerprint ${pinned ?? "beside them"}`;
+  const mismatch = `${what} do not give the fingerprint ${pinned ?? "beside them"}`;
   throw new Failure(
     given
       ? `as a ${given} key, ${mismatch}; without --suite, each suite is tried`
-      : `${mismatch} in any suite; check it, and that the words are this key's`,
+      : `${mismatch} in any suite; check it, and that ${what} are this key's`,
   );
 }
 

@@ -4,7 +4,7 @@ import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
-const PEERS = fileURLToPath(new URL("../../../.peers", import.meta.url));
+export const PEERS = fileURLToPath(new URL("../../../.peers", import.meta.url));
 
 /**
  * Has `build` fill `.peers/<name>` unless an earlier call finished, and returns that folder.
