@@ -1,5 +1,6 @@
 // `key public` and `key export`.
 
+import type { AnyPublicKey } from "../../keys/key.ts";
 import { statusOf } from "../../keys/trust.ts";
 import type { Args } from "../args/args.ts";
 import type { Context } from "../context.ts";
@@ -29,15 +30,21 @@ export async function showPublic(args: Args, context: Context): Promise<void> {
 
 export async function showSecret(args: Args, context: Context): Promise<void> {
   args.exclude("mnemonic", "format");
+  args.exclude("paper", "mnemonic", "format");
   const forAge = wantsAge(args);
+  const onScreen = isStandard(args.one("output")) && context.stdout.isTerminal();
+  if (args.has("paper") && onScreen) {
+    throw new UsageError("--paper writes a page for a browser to print; add -o SHEET.html");
+  }
   const key = await findOwnKey(context, args.operands.at(0));
   const destination = destinationFrom(args, { secret: true });
   await prefixErrors("cannot export the key", async () => {
     checkDestination(context, destination);
     let data: string | Uint8Array = key.file;
     if (args.has("mnemonic")) {
-      const onScreen = isStandard(destination.path) && context.stdout.isTerminal();
       data = await paperBackup(context, key, onScreen);
+    } else if (args.has("paper")) {
+      data = await printableBackup(key);
     } else if (forAge) {
       data = await (await ageKeys()).toAgeIdentity((await key.open()).secret).export();
     } else {
@@ -47,6 +54,7 @@ export async function showSecret(args: Args, context: Context): Promise<void> {
     }
     await writeOutput(context, { ...destination, content: "unknown" }, data);
     if (key.locked && data !== key.file) context.warn("this copy of the key has no passphrase");
+    if (args.has("paper")) context.say("Print it from a browser, and then delete the file.");
     if (forAge && (await key.open()).publicKey.format !== "age") {
       context.warn(
         "this identity opens all that is encrypted to the key, pqseal's files as well as age's",
@@ -69,11 +77,21 @@ async function paperBackup(context: Context, key: OwnKey, onScreen: boolean): Pr
     words = words.split(" ").map((word, i) => `${String(i + 1).padStart(2)}. ${word}`)
       .map((cell, i) => i % 4 === 3 ? `${cell}\n` : cell.padEnd(15)).join("").trimEnd();
   }
-  const { suite, fingerprint } = master.publicKey;
-  const backup = `${words}\n\nsuite: ${suite}\nfingerprint: ${fingerprint}\n`;
+  const { suite } = master.publicKey, backup = withNotes(words, master.publicKey);
   if (suite === "standard") return backup;
   // Without the suite, the words alone would restore as another, standard key.
   const command = `pqseal key restore --suite ${suite}`;
   if (!onScreen) context.say(`The words alone are restored with \`${command}\`.`);
   return `${backup}restore: ${command}\n`;
+}
+
+async function printableBackup(key: OwnKey): Promise<string> {
+  const { secret, publicKey } = await key.open();
+  const words = await asMasterKey(secret, "words").toMnemonic();
+  const { paperSheet } = await import("../keys/paper_sheet.ts");
+  return paperSheet(publicKey, words.split(" "), withNotes(words, publicKey));
+}
+
+function withNotes(words: string, { suite, fingerprint }: AnyPublicKey): string {
+  return `${words}\n\nsuite: ${suite}\nfingerprint: ${fingerprint}\n`;
 }
