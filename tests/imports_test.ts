@@ -46,6 +46,7 @@ const LAYERS = [
   /^lib\/keyring\//,
   /^lib\/fs\//,
   /^(mod\.ts|lib\/entry\/.*)$/,
+  /^lib\/archive\//,
   /^lib\/ops\//,
   /^lib\/schemes\//,
   /^lib\/keys\//,
@@ -110,6 +111,14 @@ Deno.test("everyday commands load neither other formats' schemes nor Node's modu
   const late =
     /^(node:|lib\/schemes\/(age|sare|qcrypto|pqc)[./]|lib\/keys\/sare_family|lib\/crypto\/legacy)/;
   assert.deepEqual(MAIN_PATH.filter((path) => late.test(path)), []);
+});
+
+Deno.test("only a command that is given a folder or an archive loads the code for them", () => {
+  assert.ok(
+    reached(["lib/cli/commands/encrypt.ts"], "at once", "later").includes("lib/archive/pack.ts"),
+  );
+  const forFolders = /^(formats\/zip\/|lib\/archive\/|lib\/fs\/(folder_|archive_|extract|glob))/;
+  assert.deepEqual(MAIN_PATH.filter((path) => forFolders.test(path)), []);
 });
 
 Deno.test("--version and --help load no keys, schemes, cipher, detection or keyring", () => {

@@ -50,9 +50,14 @@ interface Sink {
 
 const unfinished = new Set<string>();
 
-/** Removes every temporary file. It is for signal handlers, after which no `finally` runs. */
+/** Removes every temporary file and folder, for signal handlers, after which no `finally` runs. */
 export function discardUnfinished(): void {
   for (const path of unfinished) discard(path);
+}
+
+/** Has `discardUnfinished` remove `path` and all that is in it, until `discard` is called. */
+export function markUnfinished(path: string): void {
+  unfinished.add(path);
 }
 
 export function streamOutput(sink: Sink, signal?: AbortSignal): Output {
@@ -120,7 +125,7 @@ export async function writeTarget<T>(
   const mode = target.secret ? 0o600 : (existing?.mode ?? 0o666) & 0o666 | 0o600;
   const path = join(folderOf(final), `.pqseal-${toHex(randomBytes(8))}.tmp`);
   const file = create(path, mode, final);
-  unfinished.add(path);
+  markUnfinished(path);
   try {
     let result: T;
     try {
@@ -194,7 +199,7 @@ function publishNew(path: string, final: string): void {
 }
 
 /** Some file systems, such as SMB from macOS, have no full sync. Any other failure is lost data. */
-async function sync(file: Deno.FsFile): Promise<void> {
+export async function sync(file: Deno.FsFile): Promise<void> {
   try {
     await file.sync();
   } catch (error) {
@@ -203,7 +208,7 @@ async function sync(file: Deno.FsFile): Promise<void> {
 }
 
 /** Makes a new name survive a power cut, where the system lets a folder be synced. */
-async function syncFolder(path: string): Promise<void> {
+export async function syncFolder(path: string): Promise<void> {
   try {
     using folder = Deno.openSync(path);
     await folder.sync();
@@ -212,12 +217,26 @@ async function syncFolder(path: string): Promise<void> {
   }
 }
 
-function discard(path: string): void {
-  unfinished.delete(path);
+export function discard(path: string): void {
+  if (!unfinished.delete(path)) return;
   try {
-    Deno.removeSync(path);
+    removeAll(path);
   } catch {
     // It was renamed. If it cannot be removed, the error that led here says more.
+  }
+}
+
+function removeAll(path: string): void {
+  try {
+    Deno.removeSync(path, { recursive: true });
+  } catch (error) {
+    if (!(error instanceof Deno.errors.PermissionDenied) || !Deno.lstatSync(path).isDirectory) {
+      throw error;
+    }
+    // An extracted folder may have a mode that keeps even its owner from emptying it.
+    Deno.chmodSync(path, 0o700);
+    for (const { name } of [...Deno.readDirSync(path)]) removeAll(join(path, name));
+    Deno.removeSync(path);
   }
 }
 

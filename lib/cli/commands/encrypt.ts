@@ -3,6 +3,8 @@ import { encryptTo } from "../../fs/transfer.ts";
 import type { Args } from "../args/args.ts";
 import type { Context } from "../context.ts";
 import { checkBatch, runBatch } from "../files/batch.ts";
+import { lookAt } from "../files/guard.ts";
+import { isStandard } from "../files/io.ts";
 import { claimInput, listTasks } from "../files/tasks.ts";
 import { namesRecipients, resolveEncryption, unlockEncryption } from "../keys/encrypt_options.ts";
 import { UsageError } from "../ui/failure.ts";
@@ -12,6 +14,7 @@ export async function encrypt(args: Args, context: Context): Promise<number> {
   if (args.has("identity") && !args.has("sign")) {
     throw new UsageError("-i names the key to sign with, and needs --sign; -r names a recipient");
   }
+  args.exclude("recursive", "compress", "exclude");
   claimInput(context, args);
   const signing = args.has("sign") && (args.one("identity") ?? true);
   if (!args.has("passphrase")) {
@@ -22,12 +25,23 @@ export async function encrypt(args: Args, context: Context): Promise<number> {
   const { extension } = encryption.row;
   const tasks = listTasks(context, args, {
     rename: (name) => name + extension,
+    renameFolder: (name) => `${name}.zip${extension}`,
     // Without --out-dir, such files are the outputs of an earlier run.
     skip: (name) =>
       !args.has("out-dir") && name.endsWith(extension) ? "it is encrypted already" : undefined,
   });
+  const hasFolder = tasks.tasks.some(({ isFolder }) => isFolder), held = new Map<string, string>();
+  const forFolders = (["compress", "exclude"] as const).find((name) => args.has(name));
+  // A name that leads nowhere may have been meant for a folder, and gets its own error.
+  if (forFolders && !hasFolder && args.operands.every((path) => isStandard(path) || lookAt(path))) {
+    throw new UsageError(`--${forFolders} is for a folder, and no input is one`);
+  }
+  const withFolder = hasFolder
+    ? (await import("../files/folder.ts")).folderPacker(context, args, tasks.tasks, held)
+    : undefined;
   const batch = await checkBatch(context, args, tasks, {
     verb: "encrypt",
+    withFolder,
     destination: { content: args.has("armor") ? undefined : "binary" },
   });
   const { options, summary } = await unlockEncryption(context, encryption);
@@ -35,6 +49,9 @@ export async function encrypt(args: Args, context: Context): Promise<number> {
     context,
     batch,
     ({ input, output, watch }) => encryptTo(input, output, { ...options, ...watch, jobs }),
-    ({ from, to }) => context.say(`encrypted ${from} to ${to}${summary}`),
+    ({ from, to }) => {
+      const amount = held.has(from) ? ` (${held.get(from)})` : "";
+      context.say(`encrypted ${from}${amount} to ${to}${summary}`);
+    },
   );
 }

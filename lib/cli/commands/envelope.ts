@@ -5,6 +5,7 @@ import type { Encoding } from "../../../formats/pqc/algorithms.ts";
 import { type Envelope, FLAGS, type Metadata, validate } from "../../../formats/pqc/envelope.ts";
 import { metadataFromJson } from "../../../formats/pqc/v2.ts";
 import type { Input } from "../../fs/input.ts";
+import type { Watch } from "../../fs/options.ts";
 import { checkUnchanged } from "../../fs/regular_file.ts";
 import { withSpool } from "../../fs/spool.ts";
 import { MAX_DOCUMENT } from "../../ops/detect.ts";
@@ -15,6 +16,7 @@ import type { Context } from "../context.ts";
 import {
   destinationFrom,
   inputName,
+  isStandard,
   onInput,
   outputName,
   withInput,
@@ -22,6 +24,7 @@ import {
 } from "../files/io.ts";
 import { warnOfMisleadingName } from "../files/output_name.ts";
 import { asUsage, prefixErrors, UsageError } from "../ui/failure.ts";
+import { progressFor } from "../ui/progress.ts";
 
 /** The format demands an id and an IV even for a payload that was never encrypted. */
 const DEFAULT_ALGORITHM = "hybrid";
@@ -40,6 +43,7 @@ export async function pack(args: Args, context: Context): Promise<void> {
         await withSpool((hold) => output.write(frame(envelope, reader, reader.size, hold)));
         if (regular && reader.size !== undefined) checkUnchanged(regular);
       }),
+    progress(context, from, to.path),
   );
   context.say(`packed ${inputName(from)} to ${outputName(to.path)}; an envelope does not encrypt`);
 }
@@ -59,8 +63,14 @@ export async function unpack(args: Args, context: Context): Promise<void> {
           await output.write(output.staged ? provisional : (await hold(provisional)).read());
           return `it is a ${envelope.encoding} envelope, and its checksum holds`;
         })),
+    progress(context, from, to.path),
   );
   context.say(`unpacked ${inputName(from)} to ${outputName(to.path)}; ${remark}`);
+}
+
+/** A bar would get in the way of output on the same terminal. */
+function progress(context: Context, from: string | undefined, to: string): Watch {
+  return isStandard(to) && context.stdout.isTerminal() ? {} : progressFor(context, from);
 }
 
 async function envelopeFrom(context: Context, args: Args): Promise<Envelope> {

@@ -28,7 +28,11 @@ export interface Operation {
   readonly destination: Pick<Destination, "secret" | "content">;
   /** Whether an output that the user named may replace its own input. */
   readonly inPlace?: boolean;
+  /** Opens the inputs that are folders. */
+  readonly withFolder?: WithFolder;
 }
+
+export type WithFolder = <T>(path: string, use: (input: Input) => Promise<T>) => Promise<T>;
 
 export interface Batch extends Operation, TaskList {
   readonly args: Args;
@@ -142,7 +146,9 @@ async function runTask<T>(
     task.fileId === fileIdAt(destination.path);
   const write = (input: Input): Promise<T> =>
     withOutput(io, destination, (output) => transfer({ input, output, watch, name, inPlace }));
-  const result = await withInput(io, task.input, write, watch);
+  const result = task.isFolder
+    ? await batch.withFolder!(task.input, write)
+    : await withInput(io, task.input, write, watch);
   const output = batch.tasks.length > 1 && regularFile(destination.path);
   if (output) written.add(output.fileId);
   return { from: name, to: outputName(destination.path), result };
@@ -155,8 +161,10 @@ async function destinationOf(io: Io, batch: Batch, task: FileTask): Promise<Dest
   checkName(task.input);
   // Under --recursive, the folder may hold this run's own log, which is no mistake.
   if (!task.folders) checkInput(io, task.input);
-  if (!isStandard(task.input) && statOf(task.input)?.isDirectory) {
-    throw new Failure("it is a folder; use --recursive, or pack it with tar first");
+  if (task.isFolder) {
+    if (task.output === undefined) throw new Failure("it has no name; name the output with -o");
+  } else if (!isStandard(task.input) && statOf(task.input)?.isDirectory) {
+    throw new Failure("it is a folder; --recursive takes each file in it");
   }
   if (task.output === undefined) {
     // If it is in no format that we read, as with a.gpg, report that instead of its name.

@@ -13,6 +13,8 @@ export interface Task {
   readonly output?: string;
   /** The folders to make under --out-dir for this output, outermost first. None may be a link. */
   readonly folders?: readonly string[];
+  /** Whether the input is a folder that goes into one output. */
+  readonly isFolder?: boolean;
   /** Why the input cannot be used, if that showed while listing it. */
   readonly problem?: unknown;
 }
@@ -27,6 +29,8 @@ export interface TaskList {
 export interface Naming {
   /** The output's name for an input's, if one follows. */
   rename(name: string): string | undefined;
+  /** The same for a folder, if the command takes one whole. */
+  renameFolder?(name: string): string;
   /** Why a file that was found in a folder is left alone, if it is. */
   skip(name: string): string | undefined;
 }
@@ -115,12 +119,27 @@ export function listTasks(io: Io, args: Args, naming: Naming): TaskList {
         ? [join(outDir, baseName(Deno.realPathSync(input)))]
         : [];
       walk(input, top[0] ?? outDir, top);
+    } else if (naming.renameFolder && folderIdentity(input)) {
+      const name = folderName(input);
+      const named = name && (outDir === undefined ? name : join(outDir, baseName(name)));
+      tasks.push({
+        input,
+        output: output ?? (named && naming.renameFolder(named)),
+        isFolder: true,
+      });
     } else {
       const named = outDir === undefined ? input : join(outDir, baseName(input));
       tasks.push({ input, output: output ?? naming.rename(named) });
     }
   }
   return { tasks, emptyFolders, skipped };
+}
+
+/** The path without a final slash. `.` and `..` give the folder's own name, and a root has none. */
+function folderName(path: string): string | undefined {
+  const name = baseName(path);
+  if (/^\.\.?$/.test(name)) return baseName(Deno.realPathSync(path)) || undefined;
+  return name ? join(path) : undefined;
 }
 
 function folderIdentity(path: string): string | undefined {
