@@ -2,6 +2,7 @@
 
 import { printable } from "../../formats/base/text.ts";
 import { PqsealError } from "../../mod.ts";
+import { archiveTargets } from "./archive_targets.ts";
 import { commandTargets } from "./command_targets.ts";
 import { mutant } from "./mutate.ts";
 import { operationTargets } from "./operation_targets.ts";
@@ -39,7 +40,12 @@ async function runCase(target: Target, seed: number, number: number, valid: Set<
 }
 
 self.onmessage = async ({ data: { seed, only, single, folder, seconds, progress } }) => {
-  const all = [...parserTargets, ...operationTargets, ...await commandTargets(folder)];
+  const all = [
+    ...parserTargets,
+    ...operationTargets,
+    ...archiveTargets,
+    ...await commandTargets(folder),
+  ];
   const rows = all.filter(({ name }) => !only || name === only)
     .map((target, index) => ({ target, index, spent: 0, valid: new Set<string>() }));
   postMessage({ names: rows.map(({ target }) => target.name), known: all.map(({ name }) => name) });

@@ -70,3 +70,17 @@ export async function peersFiles(library, pqc, read) {
     await verify(await read(name), { data: short, from: await parsePublicKeys(await read(key)) });
   }
 }
+
+/** Packs a small and a streamed file with compression, and reads them out of the encrypted archive. */
+export async function archives(library, { ArchiveReader, packArchive }) {
+  const key = await library.MasterKey.generate();
+  const files = [100, 1_500_000].map((length) => ({
+    path: `folder/${length}`,
+    data: Uint8Array.from({ length }, (_, i) => i % 7),
+  }));
+  const sealed = packArchive(files, { compress: true })
+    .pipeThrough(new library.EncryptStream({ to: [key.publicKey] }));
+  const file = await new Response(sealed).blob();
+  const archive = await ArchiveReader.open(await library.RangeReader.open(file, { keys: [key] }));
+  for (const { path, data } of files) same(await archive.read(path), data, path);
+}

@@ -7,22 +7,24 @@ const PROGRAM = `
   import { readFile } from "node:fs/promises";
   import * as library from "@pqseal/pqseal";
   import { toAgeRecipient } from "@pqseal/pqseal/age";
+  import * as archive from "@pqseal/pqseal/archive";
   import { armor, dearmor } from "@pqseal/pqseal/armor";
   import * as pqc from "@pqseal/pqseal/pqc";
   import * as qcrypto from "@pqseal/pqseal/qcrypto";
   import "@pqseal/pqseal/sare";
-  import { peersFiles, roundTrips, same } from "./exercise.js";
+  import { archives, peersFiles, roundTrips, same } from "./exercise.js";
 
   // These are Buffers, whose slice() shares memory.
   await peersFiles(library, pqc, (name) => readFile(process.argv[2] + "/" + name));
   same(dearmor(armor("NOTE", Uint8Array.of(1, 2))).bytes, [1, 2], "armor");
+  await archives(library, archive);
   toAgeRecipient((await library.MasterKey.generate()).publicKey);
   console.log((await roundTrips(library, qcrypto)).join());`;
 
 const TYPED = `
   import { decrypt, encrypt, EncryptStream, MasterKey } from "@pqseal/pqseal";
   ${
-  ["age", "armor", "pqc", "qcrypto", "sare"].map((name) =>
+  ["age", "archive", "armor", "pqc", "qcrypto", "sare"].map((name) =>
     `export * as ${name} from "@pqseal/pqseal/${name}";`
   ).join("\n")
 }

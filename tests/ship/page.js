@@ -1,14 +1,16 @@
 // The page of the browser test. It opens the command's letter, and sends back an answer.
 
 import * as library from "../../mod.ts";
+import * as archive from "../../lib/entry/archive.ts";
 import * as pqc from "../../lib/entry/pqc.ts";
 import * as qcrypto from "../../lib/entry/qcrypto.ts";
-import { peersFiles, roundTrips } from "./exercise.js";
+import { archives, peersFiles, roundTrips } from "./exercise.js";
 
 const read = async (path) => new Uint8Array(await (await fetch(path)).arrayBuffer());
 
 try {
   await roundTrips(library, qcrypto);
+  await archives(library, archive);
   await peersFiles(library, pqc, (name) => read(`/peers/${name}`));
 
   const keys = await library.parseSecretKeys(await read("/browser.key"));
