@@ -1,9 +1,11 @@
 // The work that is timed. Every output is checked: `in` must come back as `out`.
 
+import { showSize } from "../formats/base/bytes.ts";
 import { type Contender, type Contest, WATCHED } from "./measure.ts";
 import { EMPTY_SCRIPT, GPG, PQSEAL, type Programs, script } from "./peers.ts";
 
 const BOTH = ["Encrypt", "Decrypt"];
+const FOLDER = ["Encrypt", "Extract"];
 const BRIEF = { warm: 0, runs: 41, isBrief: true };
 const pq = WATCHED + PQSEAL;
 
@@ -48,6 +50,33 @@ function withPassphrase(name: string, folder: string): Contender {
     ],
     check: `diff -r ${folder} out`,
   };
+}
+
+function zipped(folder: string): Contender {
+  return {
+    name: "",
+    steps: [
+      `${pq} encrypt ${folder} -r key.pub -o out.sealed`,
+      `${pq} decrypt -x out.sealed -i key -o out`,
+    ],
+    check: `diff -r ${folder} out`,
+  };
+}
+
+function tarred({ age }: Programs, folder: string): Contender | string {
+  if (!age) return "age";
+  return {
+    name: `tar and ${age.name}`,
+    steps: [
+      `tar -cf - -C ${folder} . | ${age.command} -R peer.pub -o out.sealed`,
+      `mkdir out; ${age.command} -d -i peer.key out.sealed | tar -xf - -C out`,
+    ],
+    check: `diff -r ${folder} out`,
+  };
+}
+
+function smallFiles(folder: string, count: number): string {
+  return `mkdir ${folder}; head -c ${4096 * count} /dev/urandom | split -b 4096 -a 4 - ${folder}/`;
 }
 
 /** The contests on a file `in` of `size` bytes, by the name that `--only` takes. */
@@ -177,6 +206,23 @@ export function contests({ age, gpg, minisign }: Programs, size: number): Record
       })),
       targets: [0.25, 0.25],
     },
+    folder: {
+      name: "a folder of four files",
+      steps: FOLDER,
+      prepare: `mkdir four; split -b ${Math.ceil(size / 4)} in four/`,
+      ours: [zipped("four")],
+      peer: tarred({ age }, "four"),
+      targets: [1.2, 1.2],
+    },
+    "folder-many": {
+      name: "a folder of 10,000 files of 4 KiB",
+      warm: 0,
+      steps: FOLDER,
+      prepare: smallFiles("10k", 10_000),
+      ours: [zipped("10k")],
+      peer: tarred({ age }, "10k"),
+      targets: [4, 4],
+    },
     passphrase: {
       name: "100 files with -p",
       warm: 0,
@@ -209,6 +255,30 @@ export function diskContests(size: number): Record<string, Contest> {
       prepare: `head -c ${size} /dev/urandom > in`,
       ours: [plain("")],
       runs: 3,
+    },
+    "folder-100k": {
+      name: "a folder of 100,000 files of 4 KiB, synced",
+      steps: FOLDER,
+      prepare: `${smallFiles("100k", 100_000)}; ${smallFiles("tenth", 10_000)}`,
+      ours: [zipped("100k")],
+      peer: { ...zipped("tenth"), name: "10,000 files" },
+      targets: [10, 10],
+      runs: 1,
+    },
+    "folder-one": {
+      name: `a backup of ${showSize(10 * size)}`,
+      steps: ["List", "Extract one file"],
+      prepare: `mkdir backup; truncate -s ${5 * size} backup/a backup/z
+        head -c 4096 /dev/urandom > backup/one
+        ${PQSEAL} encrypt backup -r key.pub --sign -i key -o backup.sealed`,
+      ours: [{
+        name: "signed",
+        steps: [
+          `${pq} list backup.sealed -i key --from key.pub > out.list`,
+          `${pq} decrypt -x backup.sealed --only one -i key --from key.pub -o out`,
+        ],
+        check: "grep -q one out.list; cmp backup/one out/one",
+      }],
     },
     large: {
       name: "10 GiB on a disk",
