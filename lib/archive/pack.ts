@@ -2,7 +2,7 @@
 
 import { EMPTY, KIB, MIB, utf8 } from "../../formats/base/bytes.ts";
 import { PqsealError } from "../../formats/base/error.ts";
-import { ByteReader, type Source, tooLarge } from "../../formats/base/reader.ts";
+import { ByteReader, tooLarge } from "../../formats/base/reader.ts";
 import { quote } from "../../formats/base/text.ts";
 import { MAX_RECORD, Records, type Written } from "../../formats/zip/encode.ts";
 import { type EntryType, MAX_DIRECTORY, MAX_PATH } from "../../formats/zip/entry.ts";
