@@ -1,5 +1,5 @@
 // `deno task bench [--only NAME,...] [--mib N] [--runs N] [--dir FOLDER]`. docs/performance.md has
-// the method. The contests on a disk, `disk` and `large`, run only if they are named.
+// the method. `disk`, `large`, `folder-100k` and `folder-one` run only if they are named.
 
 import { cpus } from "node:os";
 import { parseArgs } from "node:util";

@@ -94,7 +94,10 @@ Deno.test("formats/ imports no cipher, and the source no package of the tests", 
     packagesOf(formats),
     /^(node:|npm:\/?@noble\/(ciphers|curves|post-quantum))/m,
   );
-  assert.doesNotMatch(packagesOf(SOURCE), /^npm:\/?(fast-check|age-encryption|bson|hpke)@/m);
+  assert.doesNotMatch(
+    packagesOf(SOURCE),
+    /^npm:\/?(fast-check|age-encryption|bson|hpke|playwright-core)@/m,
+  );
 });
 
 Deno.test("the portable entry points reach nothing that Node 20 or a browser lacks", () => {
@@ -109,7 +112,7 @@ Deno.test("the portable entry points reach nothing that Node 20 or a browser lac
 Deno.test("everyday commands load neither other formats' schemes nor Node's modules", () => {
   assert.ok(MAIN_PATH.includes("lib/schemes/pqseal/mod.ts"));
   const late =
-    /^(node:|lib\/schemes\/(age|sare|qcrypto|pqc)[./]|lib\/keys\/sare_family|lib\/crypto\/legacy)/;
+    /^(node:|npm:\/?(slip39|qr)@|lib\/schemes\/(age|sare|qcrypto|pqc)[./]|lib\/keys\/sare_family|lib\/crypto\/legacy)/;
   assert.deepEqual(MAIN_PATH.filter((path) => late.test(path)), []);
 });
 

@@ -75,6 +75,8 @@ export async function openRanges(file: RandomAccess | Blob, options: DecryptOpti
   size: number;
   result: Decrypted;
   pieces(start: number, end: number): AsyncGenerator<Uint8Array>;
+  /** Opens the chunks behind the plaintext, which no range reaches. */
+  checkPadding(): Promise<void>;
 }> {
   const source = file instanceof Blob ? blobAccess(file) : file;
   if (!Number.isSafeInteger(source.size) || source.size < 0) {
@@ -119,7 +121,14 @@ export async function openRanges(file: RandomAccess | Blob, options: DecryptOpti
     }
   }
 
-  return { size, result, pieces };
+  async function checkPadding(): Promise<void> {
+    if (!padding) return;
+    for (let i = Math.floor(size / plan.pieceSize); i < count; i++) {
+      dataIn(await pieceAt(i), i * plan.pieceSize, padding);
+    }
+  }
+
+  return { size, result, pieces, checkPadding };
 }
 
 /** Reads from the start, hardly more than the header's parser asks for. */

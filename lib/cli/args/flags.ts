@@ -45,7 +45,7 @@ const flags = {
     help: "Seal the chunks with this cipher",
   },
   "chunk-size": { value: "SIZE", help: "Cut into chunks of this power of two, from 4K to 16M" },
-  "pad": { help: "Hide the exact size, at a cost of up to 12 % and at least 1 KiB" },
+  "pad": { help: "Hide the exact size, at a cost of up to 6.3 % and at least 1 KiB" },
   "compress": { help: "Compress a folder's files, which lets their content show in the size" },
   "exclude": { value: "GLOB", repeats: true, help: "Leave what matches out of a folder" },
   "extract": { short: "x", help: "Unpack an encrypted folder into a new one" },

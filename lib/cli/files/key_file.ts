@@ -13,9 +13,9 @@ import { FORMATS } from "../../schemes/table.ts";
 const LARGEST_KEY = 64 * KIB;
 
 const KEY_NAME = /(^|[._ -])(keys?|identity|identities)([._ -]|$)/i;
-/** Another tool's secret key, or the words that `key export --mnemonic` writes. */
+/** Another tool's secret key, or a key's words, shares or paper backup. */
 const OTHER_SECRET =
-  /^\s*-----BEGIN [A-Z ]*PRIVATE KEY( BLOCK)?-----|^([a-z]{3,8} ){23,95}[a-z]{3,8}\s+suite: /;
+  /^\s*-----BEGIN [A-Z ]*PRIVATE KEY( BLOCK)?-----|^([a-z]{3,8} ){23,95}[a-z]{3,8}\s+suite: |^([a-z]{4,8} ){2}academic( [a-z]{4,8}){30}|^<!doctype html>\s+<!-- pqseal paper backup:/;
 /** The start of an age file for a passphrase, plain or in armor. */
 const LOCKED_AGE =
   /^(age-encryption\.org\/v1\n-> scrypt |\s*-----BEGIN AGE ENCRYPTED FILE-----\s+YWdlLWVuY3J5cHRpb24ub3JnL3YxCi0\+IHNjcnlwd)/;
