@@ -1,5 +1,6 @@
 // Replaces an encrypted file with one that has more readers.
 
+import { KIB } from "../../formats/base/bytes.ts";
 import { PqsealError } from "../../formats/base/error.ts";
 import type { AnyPublicKey } from "../keys/key.ts";
 import { findMessage } from "../ops/detect.ts";
@@ -13,7 +14,10 @@ import { isDescriptor } from "./paths.ts";
 import { changed, checkUnchanged, readAt, type RegularFile, reopen } from "./regular_file.ts";
 
 /** How much is read at each end of an armored file to find its BEGIN and END lines. */
-const EDGE = 1024;
+const EDGE = KIB;
+const SCAN = 64 * KIB;
+/** All that is not base64 or white space in one BEGIN line and one END line. */
+const DASHES = "-".repeat(20);
 
 /** Gives the readers who were added. If there is none, the file is not written. */
 export async function shareInPlace(
@@ -46,12 +50,20 @@ export async function shareInPlace(
 function isOnlyArmor(regular: RegularFile, label?: string): boolean {
   // The input's own handle may be reading ahead.
   using file = reopen(regular, { read: true });
-  const { size } = regular.info, bytes = new Uint8Array(Math.min(size, EDGE));
-  const [head, tail] = [0, size - bytes.length].map((offset) => {
+  const { size } = regular.info;
+  function textAt(offset: number, most: number): string {
+    const bytes = new Uint8Array(Math.min(most, size - offset));
     if (!readAt(file, offset, bytes)) throw changed();
-    return new TextDecoder().decode(bytes).trim();
-  });
-  return head.startsWith(`-----BEGIN ${label}-----`) && tail.endsWith(`-----END ${label}-----`);
+    return new TextDecoder().decode(bytes);
+  }
+  // Text after the END line may itself end with such a line, so the edges alone prove nothing.
+  let marks = "";
+  for (let at = 0; at < size && marks.length <= DASHES.length; at += SCAN) {
+    marks += textAt(at, SCAN).replace(/[A-Za-z0-9+/=\s]+/g, "");
+  }
+  return marks === DASHES &&
+    textAt(0, EDGE).trim().startsWith(`-----BEGIN ${label}-----`) &&
+    textAt(Math.max(size - EDGE, 0), EDGE).trim().endsWith(`-----END ${label}-----`);
 }
 
 function copyAccess({ uid, gid, mode }: Deno.FileInfo, path: string): void {

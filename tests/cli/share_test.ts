@@ -86,6 +86,13 @@ Deno.test("what cannot be shared is refused, and stays as it was", async () => {
       "unsupported",
       /text around/,
     ],
+    [
+      bytes(
+        `${text(await PQS.sealed(data, { armor: true }))}notes\n-----END PQSEAL MESSAGE-----\n`,
+      ),
+      "unsupported",
+      /text around/,
+    ],
     [peerFile("age/x25519.age"), "unsupported", /cannot be mixed/],
     [await encrypt(data, { to: [bob.publicKey, crowd] }), "limit", /1025/],
     [flipped(await PQS.sealed(""), -20), "tampered", /header/],
