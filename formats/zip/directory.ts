@@ -1,7 +1,7 @@
 // Reads the end of a ZIP archive and its central directory, and refuses all that can be told to be
 // wrong from those alone.
 
-import { showSize, viewOf } from "../base/bytes.ts";
+import { showSize, utf8, viewOf } from "../base/bytes.ts";
 import { PqsealError } from "../base/error.ts";
 import { tooLarge } from "../base/reader.ts";
 import { quote } from "../base/text.ts";
@@ -141,7 +141,9 @@ function decodeEntry(bytes: Uint8Array, record: number): Listed {
   const host = bytes[record + 5], flags = u16(bytes, record + 8), method = u16(bytes, record + 10);
   const isUnix = host === HOST.unix || host === HOST.macOs;
   const text = decodeName(raw, Boolean(flags & FLAG.utf8), extraField(extra, EXTRA.unicodePath));
-  const name = isUnix ? text : text.replaceAll("\\", "/"), path = safePath(name, raw.length);
+  const name = isUnix ? text : text.replaceAll("\\", "/");
+  // The Unicode Path field can give a far longer name than the stored one.
+  const path = safePath(name, Math.max(raw.length, utf8(name).length));
   const [size, storedSize, offset] = widened(
     [u32(bytes, record + 24), u32(bytes, record + 20), u32(bytes, record + 42)],
     extraField(extra, EXTRA.zip64),

@@ -3,7 +3,7 @@
 import { EMPTY } from "../../formats/base/bytes.ts";
 import { PqsealError } from "../../formats/base/error.ts";
 import { ByteReader, cutShort, type Source } from "../../formats/base/reader.ts";
-import { quote } from "../../formats/base/text.ts";
+import { printable, quote } from "../../formats/base/text.ts";
 import {
   type Directory,
   type Listed,
@@ -45,19 +45,23 @@ export async function openZip(ranges: Ranges): Promise<Zip> {
 
 /** The entries that are one of `paths` or inside one. Each path must find some. */
 export function entriesUnder({ entries }: Zip, paths: readonly string[]): Listed[] {
-  // macOS stores an accent apart from its letter, and keyboards type them as one.
-  const wanted = paths.map((path) => withoutEmptyParts(path).normalize());
-  const found = new Map(wanted.map((path) => [path, false]));
-  const chosen = entries.filter((entry) => {
-    let matches = false;
-    for (let path = entry.path.normalize(); path; path = parentOf(path)) {
-      if (found.has(path)) found.set(path, matches = true);
+  const chosen = new Set<Listed>();
+  let missing = paths;
+  // Exact names come first. But macOS stores an accent apart from its letter, where keyboards type
+  // them as one, and `list` shows control characters escaped.
+  for (const fold of [(path: string) => path, (path: string) => printable(path.normalize())]) {
+    const found = new Map(missing.map((path) => [fold(withoutEmptyParts(path)), false]));
+    for (const entry of entries) {
+      for (let path = fold(entry.path); path; path = parentOf(path)) {
+        if (!found.has(path)) continue;
+        found.set(path, true);
+        chosen.add(entry);
+      }
     }
-    return matches;
-  });
-  const missing = wanted.findIndex((path) => !found.get(path));
-  if (missing >= 0) throw noEntry(paths[missing]);
-  return chosen;
+    missing = missing.filter((path) => !found.get(fold(withoutEmptyParts(path))));
+    if (missing.length === 0) return entries.filter((entry) => chosen.has(entry));
+  }
+  throw noEntry(missing[0]);
 }
 
 export function noEntry(path: string): PqsealError {

@@ -8,7 +8,10 @@ import { portableCrc32 } from "../../formats/zip/crc32.ts";
 interface Zlib {
   crc32(bytes: Uint8Array, crc: number): number;
   deflateRawSync(bytes: Uint8Array): Uint8Array;
-  inflateRawSync(bytes: Uint8Array, options: { maxOutputLength: number }): Uint8Array;
+  inflateRawSync(
+    bytes: Uint8Array,
+    options: { maxOutputLength: number; info: true },
+  ): { buffer: Uint8Array; engine: { bytesWritten: number } };
 }
 
 /** Loading Deno's Node layer takes as long as checking this much in JavaScript. */
@@ -38,9 +41,13 @@ export async function deflate(bytes: Uint8Array): Promise<Uint8Array> {
 /** Gives nothing if the data is not deflate's, or would be longer than `most`. */
 export async function inflate(bytes: Uint8Array, most: number): Promise<Uint8Array | undefined> {
   try {
-    const buffer = zlib()?.inflateRawSync(bytes, { maxOutputLength: most + 1 });
-    // A plain view, because the slice() of Node's Buffer does not copy.
-    if (buffer) return new Uint8Array(buffer.buffer, buffer.byteOffset, buffer.length);
+    const made = zlib()?.inflateRawSync(bytes, { maxOutputLength: most + 1, info: true });
+    if (made) {
+      // zlib ignores bytes after the end, where another tool could find a hidden entry.
+      if (made.engine.bytesWritten !== bytes.length) return undefined;
+      // A plain view, because the slice() of Node's Buffer does not copy.
+      return new Uint8Array(made.buffer.buffer, made.buffer.byteOffset, made.buffer.length);
+    }
     return await collect(inflating(new ByteReader(bytes), (error) => error), most);
   } catch {
     return undefined;

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { crc32 } from "node:zlib";
+import { crc32, deflateRawSync } from "node:zlib";
 import { portableCrc32 } from "../../formats/zip/crc32.ts";
 import { checkWindowsPath } from "../../formats/zip/names.ts";
 import { ArchiveReader, type NewEntry, packArchive } from "../../lib/entry/archive.ts";
@@ -69,6 +69,12 @@ Deno.test("an archive that lies is refused", async () => {
     [/size that it states/, { ...zeros, lies: { size: 10 } }],
     [/size that it states/, { ...zeros, lies: { size: 500_000 } }],
     [/size that it states/, { ...zeros, lies: { size: 1_000_001 } }],
+    [/size that it states/, {
+      name: "a",
+      data: Uint8Array.of(...deflateRawSync("x"), ...sample(50)),
+      lies: { method: 8, size: 1, crc: crc32("x") },
+    }],
+    [/more than 4096 bytes/, { name: "a", unicodeName: "a".repeat(4097) }],
     [/limit of 1032 times/, { ...zeros, lies: { size: 2 ** 31 } }],
     [/local header.*disagrees/, { name: "a", localName: "b" }],
     [/data descriptor/, { name: "a", lies: { flags: 8 } }],

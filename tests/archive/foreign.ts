@@ -13,6 +13,8 @@ export interface Foreign {
   /** What both headers state instead of the truth. */
   lies?: { size?: number; crc?: number; offset?: number; method?: number; flags?: number };
   localName?: string;
+  /** The name in an Info-ZIP Unicode Path field. */
+  unicodeName?: string;
 }
 
 /** Pairs of a width and a value. */
@@ -41,8 +43,20 @@ export function foreignZip(...entries: Foreign[]) {
     body.push(numbers([4, 0x04034b50]), start, descriptor ? Buffer.alloc(12) : sums, lengths);
     body.push(Buffer.from(entry.localName ?? name), stored);
     if (descriptor) body.push(numbers([4, 0x08074b50]), sums);
-    directory.push(numbers([4, 0x02014b50], [2, mode ? 0x314 : 20]), start, sums, lengths);
-    directory.push(Buffer.alloc(8), numbers([2, mode ?? 0], [4, lies.offset ?? offset]), name);
+    const unicode = Buffer.from(entry.unicodeName ?? "");
+    const extra = Buffer.concat(
+      unicode.length > 0
+        ? [numbers([2, 0x7075], [2, unicode.length + 5], [1, 1], [4, crc32(name)]), unicode]
+        : [],
+    );
+    directory.push(numbers([4, 0x02014b50], [2, mode ? 0x314 : 20]), start, sums);
+    directory.push(numbers([2, name.length], [2, extra.length]));
+    directory.push(
+      Buffer.alloc(8),
+      numbers([2, mode ?? 0], [4, lies.offset ?? offset]),
+      name,
+      extra,
+    );
   }
   const [data, index] = [body, directory].map((parts) => Buffer.concat(parts)),
     count = entries.length;

@@ -133,3 +133,53 @@ for (
     await sh(s, line);
   });
 }
+
+Deno.test("a full extraction also authenticates the chunks that hold only padding", async () => {
+  using s = new Session();
+  s.write("d/big", sample(1_050_000));
+  await s.ok("key generate --no-passphrase --name A");
+  await s.ok("encrypt d --pad --chunk-size 4096");
+  await s.ok("decrypt -x d.zip.pqs -o whole");
+  const sealed = Deno.readFileSync(s.path("d.zip.pqs"));
+  sealed[sealed.length - 10_000] ^= 1;
+  s.write("d.zip.pqs", sealed);
+  await s.ok("list d.zip.pqs");
+  await s.fails("decrypt -x d.zip.pqs -o damaged", /chunk/);
+});
+
+Deno.test("an output in the folder replaces an earlier output, and none of its files", async () => {
+  using s = new Session();
+  s.write("d/note", "precious");
+  await s.ok("key generate --no-passphrase --name A");
+  await s.fails("encrypt d -o d/note --force", /is a file of the folder/);
+  assert.equal(Deno.readTextFileSync(s.path("d/note")), "precious");
+  for (const flags of ["", " -a", " --format age -a", ""]) {
+    await s.ok(`encrypt d -o d/backup --force${flags}`);
+  }
+  assert.equal(JSON.parse((await s.ok("list d/backup --json")).stdout).length, 1);
+});
+
+testUnless(
+  noShell,
+  "--only takes the exact name first, and else a name as it is listed",
+  async () => {
+    using s = new Session();
+    s.write(
+      "a.zip",
+      foreignZip(
+        ...["\u00e9", "e\u0301", "o\u0308", "x\n"].map((name) => ({
+          name,
+          lies: { flags: 0x800 },
+        })),
+      ),
+    );
+    await s.ok("key generate --no-passphrase --name A");
+    await s.ok("encrypt a.zip");
+    await sh(s, String.raw`pqseal decrypt -x a.zip.pqs --only é --only ö --only 'x\u000a'`);
+    assert.deepEqual([...Deno.readDirSync(s.path("a"))].map(({ name }) => name).sort(), [
+      "o\u0308",
+      "x\n",
+      "\u00e9",
+    ]);
+  },
+);

@@ -168,3 +168,14 @@ testUnless(
     assert.throws(() => read(costly[0]), { code: "limit" });
   },
 );
+
+Deno.test("shares and a paper backup are not overwritten, even with --force", async () => {
+  using s = new Session();
+  await s.ok("key generate --no-passphrase --name A");
+  s.write("note", "text");
+  s.write("shares", (await s.ok("key split --shares 3 --threshold 2")).stdout);
+  await s.ok("key export --paper -o sheet.html");
+  for (const name of ["shares", "sheet.html"]) {
+    await s.fails(`encrypt note -o ${name} --force`, /a secret key/);
+  }
+});

@@ -1,16 +1,18 @@
 // A folder as an input of encrypt. Only a command that is given one loads this.
 
+import { SNIFF_LENGTH } from "../../../formats/base/magic.ts";
 import { ByteReader } from "../../../formats/base/reader.ts";
 import { zipBytes } from "../../archive/pack.ts";
 import { entriesOf, listFolder, sizeOfFolder } from "../../fs/folder_input.ts";
 import { compileGlob } from "../../fs/glob.ts";
 import { fileIdAt, fileIdOf, markOf } from "../../fs/paths.ts";
+import { byLabel, isMessage, sniff } from "../../ops/detect.ts";
 import type { Args } from "../args/args.ts";
-import { asUsage } from "../ui/failure.ts";
+import { asUsage, Failure } from "../ui/failure.ts";
 import { folderProgress } from "../ui/progress.ts";
 import type { WithFolder } from "./batch.ts";
 import { type Io, isStandard } from "./io.ts";
-import type { Task } from "./tasks.ts";
+import { type Task, withoutExtension } from "./tasks.ts";
 
 /** Packs the folders among `tasks`. `summaries` is told what each held, as in "3 files, 1 MiB". */
 export function folderPacker(
@@ -54,9 +56,13 @@ export function folderPacker(
     const entries = entriesOf(listing, {
       advance,
       signal: io.signal,
-      leavesOut: (path, info) =>
-        (outputs.size > 0 && outputs.has(fileIdOf(path, info))) ||
-        (redirected !== undefined && markOf(redirected) === markOf(info)),
+      leavesOut(path, info) {
+        if (redirected !== undefined && markOf(redirected) === markOf(info)) return true;
+        if (outputs.size === 0 || !outputs.has(fileIdOf(path, info))) return false;
+        // Anything but an earlier output would be neither in the archive nor in the folder.
+        if (info.size === 0 || looksEncrypted(path)) return true;
+        throw new Failure(`the output ${path} is a file of the folder; name another with -o`);
+      },
       onSkip: (path, kind) => io.warn(`skipped ${path}: it is ${kind}`),
     });
     const reader = new ByteReader(zipBytes(entries, { compress: args.has("compress") }));
@@ -68,4 +74,13 @@ export function folderPacker(
       await reader.close();
     }
   };
+}
+
+function looksEncrypted(path: string): boolean {
+  if (withoutExtension(path)) return true;
+  using file = Deno.openSync(path);
+  const buffer = new Uint8Array(2 * SNIFF_LENGTH),
+    head = buffer.subarray(0, file.readSync(buffer) ?? 0);
+  const label = /^-----BEGIN ([A-Z ]+)-----/.exec(new TextDecoder().decode(head))?.[1];
+  return isMessage(sniff(head) ?? byLabel(label));
 }
