@@ -2,7 +2,7 @@
 
 import { MIB } from "../formats/base/bytes.ts";
 
-/** One program's way of prefixErrors some work and undoing it, as lines for bash. */
+/** One program's way of doing some work and undoing it, as lines for bash. */
 export interface Contender {
   readonly name: string;
   /** One line for each of the contest's steps. {@link WATCHED} may mark one process in it. */
