@@ -285,7 +285,11 @@ export function diskContests(size: number): Record<string, Contest> {
       steps: BOTH,
       // A sparse file: the ciphers take as long over zeros.
       prepare: "truncate -s 10G large",
-      ours: [plain("", "large"), signed("signed", "large"), qcrypto("qcrypto's format", "large")],
+      ours: [plain("", "large"), signed("signed", "large")],
+      peer: roundTrip("dd", [
+        "dd if=large of=out.sealed bs=1M conv=fsync",
+        "dd if=out.sealed of=out bs=1M conv=fsync",
+      ], "large"),
       runs: 1,
     },
   };
