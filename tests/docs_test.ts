@@ -2,7 +2,8 @@
 
 import assert from "node:assert/strict";
 import { COMMANDS } from "../lib/cli/table.ts";
-import { PQSEAL, Session } from "./cli/session.ts";
+import { AgentSession } from "./cli/agent_session.ts";
+import { INSTALLED, PQSEAL, Session } from "./cli/session.ts";
 import { text } from "./helpers.ts";
 import { quote } from "./pty.ts";
 
@@ -17,8 +18,10 @@ const read = (page: string) => Deno.readTextFileSync(new URL(page, ROOT));
 const ignore = Deno.build.os === "windows";
 
 async function runScript(session: Session, script: string) {
+  // The agent and git's set-up start programs, which takes more than the three basic permissions.
+  const command = /pqseal (agent|git) /.test(script) ? INSTALLED : PQSEAL;
   const { code, stderr } = await new Deno.Command("bash", {
-    args: ["-eo", "pipefail", "-c", `pqseal() { ${quote(...PQSEAL)} "$@"; }\n${script}`],
+    args: ["-eo", "pipefail", "-c", `pqseal() { ${quote(...command)} "$@"; }\n${script}`],
     cwd: session.folder,
     env: { ...session.env, PQSEAL_PASSPHRASE: "tall gates hum" },
   }).output();
@@ -29,7 +32,7 @@ for (const page of PAGES) {
   const blocks = [...read(page).matchAll(/^```sh\n(.*?)^```/gms)].map(([, block]) => block);
   if (blocks.length === 0) continue;
   Deno.test(`the commands of ${page} run as printed`, { ignore }, async () => {
-    using session = new Session();
+    await using session = new AgentSession();
     await runScript(session, blocks.join(""));
   });
 }
@@ -64,7 +67,7 @@ Deno.test("the examples in the help run", { ignore }, async () => {
   for (const { name, examples } of COMMANDS) {
     assert.ok(examples.length > 0, `${name} has no example`);
     for (const example of examples) {
-      using session = new Session();
+      await using session = new AgentSession();
       const copy = `cp -R ${quote(base.folder)}/. . && cp -R ${quote(base.home)}/. "$HOME"`;
       const room = name === "decrypt" ? "rm letter.txt" : "";
       await runScript(session, `${copy}\n${room}\npqseal ${example}`);

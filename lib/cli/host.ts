@@ -27,6 +27,8 @@ export interface Prompts {
 export interface Host extends Streams, Messages, Prompts {
   env(name: string): string | undefined;
   keyringFolder(): string | undefined;
+  /** The connection to the keyring's agent or, if there is a socket, why it cannot be used. */
+  readonly agent?: Deno.Conn | Error;
   /** Stops a command's reading and writing. main.ts sets none, since Ctrl-C exits the process. */
   readonly signal?: AbortSignal;
   /** Until the result is disposed of, a signal kills the process at once, with no cleaning up. */

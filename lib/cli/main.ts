@@ -13,12 +13,17 @@ const PRINTS_ONLY = /^(--version|-V|--help|-h)$/;
 /** Runs a command line in this process, and gives its exit status. */
 export async function main(typed: readonly string[]): Promise<number> {
   const setUp = PRINTS_ONLY.test(typed.join(" ")) ? undefined : await import("./set_up.ts");
+  if (setUp && typed[0] === setUp.AGENT_WORD && typed.length === 2) {
+    return await (await import("./keys/agent_main.ts")).agentMain(typed[1]);
+  }
   const messages = messagesTo(Deno.stderr, !Deno.noColor && Deno.stderr.isTerminal());
   // These four look into /proc or /dev, which Deno closes once any permission is given up.
   const suspendSignalHandlers = listenForSignals(interrupt);
   const streams = standardStreams();
   const { restoreEcho, ...prompts } = openTerminal(messages, interrupt);
   const words = markUndecodable(typed);
+  // A connection outlives the permission that it was made with.
+  const agent = await setUp?.reachAgent(words);
   setUp?.dropPermissions(words);
 
   /** No `finally` block runs on exit, so temporary files and the terminal are put right here. */
@@ -35,6 +40,7 @@ export async function main(typed: readonly string[]): Promise<number> {
     ...prompts,
     env: (name) => Deno.env.get(name),
     keyringFolder: () => setUp?.defaultHome(),
+    agent,
     suspendSignalHandlers,
   });
 }

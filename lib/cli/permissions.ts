@@ -8,16 +8,55 @@ import { defaultHome } from "../keyring/home.ts";
 
 const WINDOWS = Deno.build.os === "windows";
 const UNNEEDED = ["net", "run", "ffi", "sys"] as const;
+type Optional = typeof UNNEEDED[number];
+
+/** The first word of the command line with which the agent's own process is started. */
+export const AGENT_WORD = "--be-the-agent";
+
+/** The commands that start a program. The agent's two then connect to it, and check who owns it. */
+const KEPT = new Map<string, readonly Optional[]>([
+  ["agent start", ["run", "net", "sys"]],
+  ["agent add", ["run", "net", "sys"]],
+  ["git setup", ["run"]],
+]);
+
+/** These never decrypt or sign data, so they get no connection to the agent. */
+const WITHOUT_AGENT =
+  /^(verify|inspect|armor|dearmor|envelope|key|recipient|revocation|completions|help|agent (start|add))( |$)/;
 
 const RESTRICTED = WINDOWS ? /^[\\/]{2}(?![?.][\\/][a-z]:[\\/])/i : /^\/(dev|proc|sys)(\/|$)/;
 /** These need no extra permission: Deno allows them, or pqseal treats them as `-`. */
 const UNRESTRICTED = /^\/dev\/(null|zero|u?random|stdin|stdout)$/;
 
-/** Leaves read, write and env, unless the run needs a path that takes every permission. */
+/** Leaves read, write, env and what `KEPT` names, unless a path takes every permission. */
 export function dropPermissions(words: readonly string[]): void {
-  const hasAll = UNNEEDED.every((name) => Deno.permissions.querySync({ name }).state === "granted");
-  if (hasAll && needsEveryPermission(words)) return;
-  for (const name of UNNEEDED) Deno.permissions.revokeSync({ name });
+  if (hasAll() && needsEveryPermission(words)) return;
+  const kept = KEPT.get(commandIn(words));
+  giveUp(UNNEEDED.filter((name) => !kept?.includes(name)));
+}
+
+/** Once the agent listens, it only reads the keyring. */
+export function dropAgentPermissions(home: string): void {
+  if (hasAll() && isRestricted(home)) return;
+  giveUp([...UNNEEDED, "write", "env"]);
+}
+
+export function mayUseAgent(words: readonly string[]): boolean {
+  return !WINDOWS && !WITHOUT_AGENT.test(commandIn(words));
+}
+
+/** The first two words that are not the `--quiet` which may come before a command. */
+function commandIn(words: readonly string[]): string {
+  const start = words.findIndex((word) => word !== "--quiet" && word !== "-q");
+  return words.slice(start, start + 2).join(" ");
+}
+
+function hasAll(): boolean {
+  return UNNEEDED.every((name) => Deno.permissions.querySync({ name }).state === "granted");
+}
+
+function giveUp(names: readonly (Optional | "write" | "env")[]): void {
+  for (const name of names) Deno.permissions.revokeSync({ name });
   // A program that is run from a registry fetches its worker from there.
   if (import.meta.url.startsWith("file:")) Deno.permissions.revokeSync({ name: "import" });
 }

@@ -2,4 +2,5 @@
 
 export { discardUnfinished } from "../fs/output.ts";
 export { defaultHome } from "../keyring/home.ts";
-export { dropPermissions } from "./permissions.ts";
+export { reachAgent } from "./keys/agent_reach.ts";
+export { AGENT_WORD, dropPermissions } from "./permissions.ts";

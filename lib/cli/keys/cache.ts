@@ -11,6 +11,14 @@ export interface KeyringCache {
   readonly signers: Map<string, Promise<readonly AnyPublicKey[]>>;
   /** The public keys of the secret key files that were named. They count as known signers. */
   readonly fromKeyFiles: AnyPublicKey[];
+  agent?: Promise<AgentKeys | undefined>;
+}
+
+/** A running agent, as one command sees it. */
+export interface AgentKeys {
+  holds(key: OwnKey): boolean;
+  /** Something that unwraps and signs as `key` does. It asks for a passphrase only if it must. */
+  secretOf(key: OwnKey): Promise<AnySecretKey>;
 }
 
 export type KeyPair = { readonly secret: AnySecretKey; readonly publicKey: AnyPublicKey };

@@ -19,6 +19,7 @@ import type { Context } from "../context.ts";
 import { inputName, isStandard, readSmall } from "../files/io.ts";
 import { explain, Failure, prefixErrors } from "../ui/failure.ts";
 import { describeEntry } from "../ui/names.ts";
+import { agentFor } from "./agent_for.ts";
 import type { KeyPair, OwnKey } from "./cache.ts";
 import { keyringOf, storeOf, withKeyringCertificates } from "./keyring.ts";
 
@@ -102,12 +103,15 @@ async function withCertificatesIn(
   }
 }
 
-/** Unlocks a key that has neither expired nor been revoked. */
+/** Unlocks a key that has neither expired nor been revoked, or leaves it in the agent. */
 export async function signerOf(context: Context, key: OwnKey): Promise<KeyPair> {
   const check = (publicKey: AnyPublicKey) =>
     prefixErrors("cannot sign", () => checkUsable(publicKey));
   for (const publicKey of key.publicKeys) await check(publicKey);
-  const opened = await key.open();
+  const agent = await agentFor(context, key);
+  const opened = agent
+    ? { secret: await agent.secretOf(key), publicKey: key.publicKeys[0] }
+    : await key.open();
   await check(opened.publicKey);
   const warning = nearExpiry(opened.publicKey);
   if (warning) context.warn(warning);

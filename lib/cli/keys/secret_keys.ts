@@ -4,6 +4,7 @@ import type { Entry } from "../../keyring/entry.ts";
 import type { LockedKey } from "../../keys/key.ts";
 import type { Context } from "../context.ts";
 import { Failure } from "../ui/failure.ts";
+import { agentFor } from "./agent_for.ts";
 import { type OwnKey, remember } from "./cache.ts";
 import { entryUnlessFile } from "./key_name.ts";
 import { defaultEntry, keyringEntries } from "./keyring.ts";
@@ -32,7 +33,15 @@ export async function decryptionKeys(
       keys.splice(entry.fingerprint === chosen ? 0 : keys.length, 0, key);
     }
   }
-  return keys.toSorted((a, b) => Number(a.locked) - Number(b.locked));
+  // The keys that need no passphrase come first.
+  const ready: LockedKey[] = [], locked: LockedKey[] = [];
+  for (const key of keys) {
+    const agent = await agentFor(context, key);
+    (!key.locked || agent?.holds(key) ? ready : locked).push(
+      agent ? { ...key, unlock: async () => [await agent.secretOf(key)] } : key,
+    );
+  }
+  return [...ready, ...locked];
 }
 
 async function defaultKey(context: Context): Promise<Entry> {
