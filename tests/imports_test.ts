@@ -43,8 +43,10 @@ function reached(roots: string[], ...when: string[]) {
 const LAYERS = [
   /^cli\.ts$/,
   /^lib\/cli\//,
+  /^lib\/services\//,
   /^lib\/keyring\//,
   /^lib\/fs\//,
+  /^lib\/web\//,
   /^(mod\.ts|lib\/entry\/.*)$/,
   /^lib\/archive\//,
   /^lib\/ops\//,

@@ -2,11 +2,7 @@
 
 import { printable } from "../../formats/base/text.ts";
 import { PqsealError } from "../../mod.ts";
-import { archiveTargets } from "./archive_targets.ts";
-import { commandTargets } from "./command_targets.ts";
 import { mutant } from "./mutate.ts";
-import { operationTargets } from "./operation_targets.ts";
-import { parserTargets } from "./parser_targets.ts";
 import { Random } from "./random.ts";
 import type { Target } from "./target.ts";
 
@@ -39,13 +35,19 @@ async function runCase(target: Target, seed: number, number: number, valid: Set<
   }
 }
 
+/** Each `*_targets.ts` exports its targets as `…Targets`: a list, or a function that makes one. */
+async function allTargets(folder: string): Promise<Target[]> {
+  const all = [], files = [...Deno.readDirSync(import.meta.dirname!)].map(({ name }) => name);
+  for (const file of files.filter((name) => name.endsWith("_targets.ts")).sort()) {
+    for (const [name, value] of Object.entries(await import(`./${file}`))) {
+      if (name.endsWith("Targets")) all.push(...Array.isArray(value) ? value : await value(folder));
+    }
+  }
+  return all;
+}
+
 self.onmessage = async ({ data: { seed, only, single, folder, seconds, progress } }) => {
-  const all = [
-    ...parserTargets,
-    ...operationTargets,
-    ...archiveTargets,
-    ...await commandTargets(folder),
-  ];
+  const all = await allTargets(folder);
   const rows = all.filter(({ name }) => !only || name === only)
     .map((target, index) => ({ target, index, spent: 0, valid: new Set<string>() }));
   postMessage({ names: rows.map(({ target }) => target.name), known: all.map(({ name }) => name) });

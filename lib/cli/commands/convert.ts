@@ -81,6 +81,7 @@ async function signingKey(context: Context, args: Args): Promise<string | boolea
   if (!args.has("sign") || args.has("sign-with")) return args.one("sign-with") ?? false;
   const [name, ...more] = args.all("identity");
   if (name === undefined || more.length > 0) return true;
-  const { publicKey } = await (await findOwnKey(context, name)).open();
+  const key = await findOwnKey(context, name);
+  const publicKey = key.publicKeys[0] ?? (await key.open()).publicKey;
   return publicKey.format === (args.one("format") === "sare" ? "sare" : "pqseal") ? name : true;
 }

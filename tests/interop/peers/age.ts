@@ -1,7 +1,8 @@
 /** The reference implementation of age, built from its Go module. */
 
+import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
-import { installOnce, run } from "./install.ts";
+import { installOnce, PEERS, run } from "./install.ts";
 
 const VERSION = "1.3.1";
 
@@ -21,6 +22,16 @@ export async function installAge(): Promise<AgePeer> {
     ["go"],
     (dir) => run(["go", "install", `filippo.io/age/cmd/...@v${VERSION}`], { env: { GOBIN: dir } }),
   );
+  return ageIn(dir);
+}
+
+/** For the tests that skip themselves where age has not been installed. */
+export function installedAge(): AgePeer | undefined {
+  const dir = join(PEERS, `age-${VERSION}`);
+  return existsSync(join(dir, ".installed")) ? ageIn(dir) : undefined;
+}
+
+function ageIn(dir: string): AgePeer {
   return {
     version: VERSION,
     age: join(dir, "age"),
@@ -29,3 +40,5 @@ export async function installAge(): Promise<AgePeer> {
     env: { PATH: dir + delimiter + Deno.env.get("PATH") },
   };
 }
+
+if (import.meta.main) await installAge();
