@@ -35,8 +35,16 @@ export { decrypt, DecryptStream } from "./lib/ops/decrypt.ts";
 export { encrypt, EncryptStream } from "./lib/ops/encrypt.ts";
 export { inspect } from "./lib/ops/inspect.ts";
 export { parsePublicKeys, parseSecretKeys } from "./lib/ops/key_files.ts";
+export {
+  type ManifestOptions,
+  type NamedFiles,
+  signManifest,
+  verifyManifest,
+} from "./lib/ops/manifest.ts";
 export { type RandomAccess, RangeReader } from "./lib/ops/range.ts";
 export { sign, verify, type VerifyOptions } from "./lib/ops/sign.ts";
+export type { GoodSignature, SignerOptions, VerifiedSigners } from "./lib/ops/signers.ts";
+export type { AppendOptions } from "./lib/ops/statement.ts";
 export type {
   Decrypted,
   DecryptOptions,

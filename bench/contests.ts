@@ -79,6 +79,17 @@ function smallFiles(folder: string, count: number): string {
   return `mkdir ${folder}; head -c ${4096 * count} /dev/urandom | split -b 4096 -a 4 - ${folder}/`;
 }
 
+function commits(repository: string, setUp: string, env: string): string {
+  return `(git init -q ${repository}; cd ${repository}; ${setUp}
+    git config user.name Bench; git config user.email bench@example.org
+    for n in $(seq 100); do ${env} git commit -q -S --allow-empty -m $n; done)`;
+}
+
+function verifiedLog(name: string, repository: string, env: string): Contender {
+  const steps = [`${env} git -C ${repository} log --format=%G? > out`];
+  return { name, steps, check: "grep -c G out | grep -qx 100" };
+}
+
 /** The contests on a file `in` of `size` bytes, by the name that `--only` takes. */
 export function contests({ age, gpg, minisign }: Programs, size: number): Record<string, Contest> {
   const withAge = (make: (seal: string, open: string) => Omit<Contender, "name">) =>
@@ -231,6 +242,42 @@ export function contests({ age, gpg, minisign }: Programs, size: number): Record
       ours: [withPassphrase("", "hundred")],
       peer: withPassphrase("one file", "one"),
       targets: [2, 2],
+    },
+    manifest: {
+      name: "a manifest of 10,000 files of 4 KiB",
+      warm: 0,
+      steps: ["Sign", "Verify"],
+      prepare: smallFiles("listed", 10_000),
+      ours: [{
+        name: "",
+        steps: [
+          `${pq} sign --manifest out.sig listed -i key`,
+          `${pq} verify --manifest out.sig --from key.pub`,
+        ],
+        check: "pqseal inspect out.sig | grep -c '4096 bytes' | grep -qx 10000",
+      }],
+      peer: {
+        name: "sha512sum",
+        steps: ["sha512sum listed/* > out.sig", "sha512sum --quiet -c out.sig"],
+        check: "test -s out.sig",
+      },
+    },
+    git: {
+      name: "100 commits",
+      warm: 0,
+      steps: ["Verify"],
+      prepare: [
+        `PQSEAL_HOME=$PWD/git-keys ${PQSEAL} key import key`,
+        commits(
+          "ours",
+          `PQSEAL_HOME=$OLDPWD/git-keys ${PQSEAL} git setup`,
+          "PQSEAL_HOME=$OLDPWD/git-keys",
+        ),
+        gpg ? commits("theirs", "git config user.signingKey Bench", "GNUPGHOME=$OLDPWD/gnupg") : "",
+      ].join("\n"),
+      ours: [verifiedLog("", "ours", "PQSEAL_HOME=$PWD/git-keys")],
+      peer: gpg ? verifiedLog(gpg, "theirs", "GNUPGHOME=$PWD/gnupg") : "gpg",
+      runs: 3,
     },
     envelope: {
       name: "an envelope of 100 MB",

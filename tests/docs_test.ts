@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { COMMANDS } from "../lib/cli/table.ts";
 import { AgentSession } from "./cli/agent_session.ts";
-import { INSTALLED, PQSEAL, Session } from "./cli/session.ts";
+import { INSTALLED, Session } from "./cli/session.ts";
 import { text } from "./helpers.ts";
 import { quote } from "./pty.ts";
 
@@ -18,12 +18,19 @@ const read = (page: string) => Deno.readTextFileSync(new URL(page, ROOT));
 const ignore = Deno.build.os === "windows";
 
 async function runScript(session: Session, script: string) {
-  // The agent and git's set-up start programs, which takes more than the three basic permissions.
-  const command = /pqseal (agent|git) /.test(script) ? INSTALLED : PQSEAL;
+  // git and age start pqseal as a program, so a shell function would not do.
+  const bin = `${session.home}/bin`, launcher = `#!/bin/sh\nexec ${quote(...INSTALLED)} "$@"\n`;
+  Deno.mkdirSync(bin, { recursive: true });
+  Deno.writeTextFileSync(`${bin}/pqseal`, launcher, { mode: 0o755 });
   const { code, stderr } = await new Deno.Command("bash", {
-    args: ["-eo", "pipefail", "-c", `pqseal() { ${quote(...command)} "$@"; }\n${script}`],
+    args: ["-eo", "pipefail", "-c", script],
     cwd: session.folder,
-    env: { ...session.env, PQSEAL_PASSPHRASE: "tall gates hum" },
+    env: {
+      ...session.env,
+      PATH: `${bin}:${Deno.env.get("PATH")}`,
+      GIT_CONFIG_GLOBAL: `${session.home}/.gitconfig`,
+      PQSEAL_PASSPHRASE: "tall gates hum",
+    },
   }).output();
   assert.equal(code, 0, `${script}\n${text(stderr)}`);
 }
@@ -62,6 +69,7 @@ Deno.test("the examples in the help run", { ignore }, async () => {
      pqseal encrypt letter.txt -r alice -r bob --sign
      pqseal encrypt photos
      pqseal sign notes.txt
+     pqseal sign --manifest photos.sig photos
      pqseal envelope pack notes.txt -o parcel.pqc`,
   );
   for (const { name, examples } of COMMANDS) {

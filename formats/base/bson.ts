@@ -111,7 +111,7 @@ function int32(value: number): Uint8Array {
 export function decodeDocument(
   bytes: Uint8Array,
   what: string,
-  { booleans = false } = {},
+  { booleans = false, maxValues = MAX_VALUES } = {},
 ): Document {
   const view = viewOf(bytes);
   let at = 0, values = 0;
@@ -121,8 +121,8 @@ export function decodeDocument(
   }
 
   function countValue(): void {
-    if (++values <= MAX_VALUES) return;
-    throw new PqsealError("limit", `${what} holds more than the limit of ${MAX_VALUES} values`);
+    if (++values <= maxValues) return;
+    throw new PqsealError("limit", `${what} holds more than the limit of ${maxValues} values`);
   }
 
   /** Steps over `count` bytes that must lie before `end`, and gives their offset. */

@@ -18,6 +18,8 @@ export type ErrorReason =
   | "unknown-format"
   /** It is one kind of file, such as a key, where another was needed. */
   | "wrong-kind"
+  /** It is a manifest, where a signature on one file was needed. */
+  | "manifest"
   /** It has more bytes than the limit. */
   | "too-large"
   /** scrypt would cost more than `maxWorkFactor` allows. */

@@ -1,6 +1,6 @@
 // Signatures and certificates (docs/formats.md, "Signatures and certificates").
 
-import { encodeDocument, type WritableDocument } from "../base/bson.ts";
+import { decodeDocument, encodeDocument, type WritableDocument } from "../base/bson.ts";
 import { concat, MIB, startsWith, utf8 } from "../base/bytes.ts";
 import { PqsealError } from "../base/error.ts";
 import { Fields } from "../base/fields.ts";
@@ -8,6 +8,14 @@ import { tooLarge } from "../base/reader.ts";
 import { quote } from "../base/text.ts";
 import { checkComment } from "./header.ts";
 import { checkVersion, SIGNATURE_MAGIC, VERSION } from "./magic.ts";
+import {
+  type Content,
+  inOrder,
+  type ListedFile,
+  MAX_FILES,
+  readContent,
+  readFileList,
+} from "./manifest.ts";
 
 /** Why a key was revoked. */
 export type RevocationReason = "compromised" | "unspecified";
@@ -22,9 +30,15 @@ interface Subject {
   readonly email: string;
 }
 
-export type Statement =
-  | { type: "file"; size: bigint; digest: Uint8Array; comment?: string }
+/** What a signature says, as opposed to a certificate. */
+export type DataStatement =
+  | { type: "file"; comment?: string } & Content
   | { type: "message"; message: Uint8Array; comment?: string }
+  | { type: "files"; files: readonly ListedFile[]; comment?: string }
+  | { type: "git"; comment?: undefined } & Content;
+
+export type Statement =
+  | DataStatement
   | { type: "validation"; expires?: Date } & Subject
   | { type: "revocation"; reason: RevocationReason } & Subject;
 
@@ -63,7 +77,9 @@ export function decodeSigned(bytes: Uint8Array): SignedClaim {
 }
 
 function decodeClaim(covered: Uint8Array): Claim {
-  const fields = Fields.parse(covered, "the signed claim");
+  // Each file of a manifest is four values. The rest lets a list just too long be refused as that.
+  const what = "the signed claim", maxValues = 5 * MAX_FILES;
+  const fields = new Fields(decodeDocument(covered, what, { maxValues }), what);
   const claim = {
     ...readStatement(fields),
     signer: fields.bytes("signer", 32),
@@ -79,6 +95,13 @@ function statementFields(claim: Statement): WritableDocument {
       return { size: claim.size, digest: claim.digest, comment: checkComment(claim.comment) };
     case "message":
       return { message: claim.message, comment: checkComment(claim.comment) };
+    case "files":
+      return {
+        files: inOrder(claim.files).map(({ name, size, digest }) => ({ name, size, digest })),
+        comment: checkComment(claim.comment),
+      };
+    case "git":
+      return { size: claim.size, digest: claim.digest };
   }
   const { subject, name, email } = claim;
   return claim.type === "validation"
@@ -95,10 +118,12 @@ function readStatement(fields: Fields): Statement {
     email: fields.string("email"),
   });
   switch (type) {
-    case "file": {
-      const size = fields.int64("size");
-      return { type, size, digest: fields.bytes("digest", 64), comment: comment() };
-    }
+    case "file":
+      return { type, ...readContent(fields), comment: comment() };
+    case "files":
+      return { type, files: readFileList(fields), comment: comment() };
+    case "git":
+      return { type, ...readContent(fields) };
     case "message": {
       const message = fields.bytes("message");
       if (message.length > MAX_MESSAGE) throw tooLarge("the attached message", MAX_MESSAGE);

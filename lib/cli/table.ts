@@ -110,7 +110,11 @@ const commands = [
     operands: "[FILE...]",
     summary: "Check that someone in the keyring, or from --from, signed files",
     flags: ["sig", "manifest", "from", "require", "json", ...OUTPUT, "stdout", "jobs"],
-    examples: ["verify notes.txt", "verify notes.txt --sig notes.txt.sig --from alice --json"],
+    examples: [
+      "verify notes.txt",
+      "verify notes.txt --sig notes.txt.sig --from alice --json",
+      "verify --manifest photos.sig photos --from alice --require all",
+    ],
   },
   {
     name: "convert",

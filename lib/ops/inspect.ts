@@ -20,7 +20,7 @@ import {
   sniff,
 } from "./detect.ts";
 import { parsePublicKeys, storedSecrets } from "./key_files.ts";
-import { readSignature } from "./sign.ts";
+import { readSignatures, type Signature } from "./signature_file.ts";
 
 type Details = Report["details"];
 const EXPECTED = "an encrypted file, key, signature or certificate";
@@ -101,17 +101,24 @@ async function describe({ kind }: FoundItem, document: Uint8Array): Promise<Find
     const details = { type: certificate.kind, subject: toHex(subject), ...termsOf(certificate) };
     return { postQuantum: true, details };
   }
-  const { algorithm, fingerprint, created, comment, message } = await readSignature(document);
+  return { postQuantum: true, details: describeSignatures(await readSignatures(document)) };
+}
+
+function describeSignatures(signatures: readonly Signature[]): Details {
+  const described = signatures.map(({ algorithm, fingerprint, created, comment }): Details => ({
+    algorithm,
+    claimedSigner: fingerprint,
+    created: created?.toISOString(),
+    comment,
+  }));
+  const [{ message, statement }] = signatures;
   return {
-    postQuantum: true,
-    details: {
-      algorithm,
-      claimedSigner: fingerprint,
-      created: created?.toISOString(),
-      comment,
-      attached: message !== undefined,
-      messageSize: message?.length,
-    },
+    ...described.length === 1 ? described[0] : { signatures: described },
+    attached: message !== undefined,
+    messageSize: message?.length,
+    ...statement?.type === "git" && { purpose: "git" },
+    ...statement?.type === "files" &&
+      { files: statement.files.map(({ name, size }) => ({ name, size: Number(size) })) },
   };
 }
 

@@ -2,6 +2,7 @@
 
 import type { Kind } from "../../formats/base/magic.ts";
 import type { ByteReader, Source } from "../../formats/base/reader.ts";
+import type { DataStatement } from "../../formats/pqseal/claims.ts";
 import type { AnyPublicKey, AnySecretKey } from "../keys/key.ts";
 import type { SignerClaim } from "../keys/trust.ts";
 import type { UnlockOptions } from "../slots/passphrase.ts";
@@ -56,9 +57,11 @@ export interface StoredSignature extends Omit<SignerClaim, "format"> {
   readonly message?: Uint8Array;
   /** Whether the file holds anything that the signature does not cover, white space aside. */
   readonly hasUnsignedContent?: boolean;
+  /** pqseal's own signatures state their data. The caller compares it, once for all signers. */
+  readonly statement?: DataStatement;
   /**
-   * Gives the one of `keys` that made it, or throws. `data` is the signed file; it is empty for an
-   * attached signature. Expiry and revocation are the caller's business.
+   * Gives the one of `keys` that made it, or throws. `data` is the signed file, and is read only if
+   * there is neither a `message` nor a `statement`. Expiry and revocation are the caller's business.
    */
   verify(keys: readonly AnyPublicKey[], data: ByteReader): Promise<AnyPublicKey>;
 }

@@ -2,6 +2,7 @@
 
 import { MIB } from "../../formats/base/bytes.ts";
 import { ByteReader, type Source } from "../../formats/base/reader.ts";
+import type { Content } from "../../formats/pqseal/manifest.ts";
 import { createHasher } from "../crypto/hash.ts";
 import { runs } from "./chunks.ts";
 
@@ -20,9 +21,7 @@ export class HashableReader extends ByteReader {
   }
 }
 
-export async function digestPieces(
-  input: ByteReader,
-): Promise<{ size: number; digest: Uint8Array }> {
+export async function digestPieces(input: ByteReader): Promise<Content> {
   const joined = createHasher("sha512", 0);
   let size = 0;
   if (input instanceof HashableReader && input.position === 0) {
@@ -41,5 +40,5 @@ export async function digestPieces(
     }
     for (const digest of running) joined.update(new Uint8Array(await digest));
   }
-  return { size, digest: new Uint8Array(joined.digest()) };
+  return { size: BigInt(size), digest: new Uint8Array(joined.digest()) };
 }

@@ -57,7 +57,10 @@ function verifying(name: string, files: Uint8Array[]): Target {
     seeds: files,
     authenticated: true,
     async run(input) {
-      const { signer, ...rest } = await pqseal.verify(input, { data: short, known: signers });
+      const { signer, signatures: _, ...rest } = await pqseal.verify(input, {
+        data: short,
+        known: signers,
+      });
       return [signer.fingerprint, rest];
     },
   };

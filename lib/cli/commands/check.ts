@@ -6,12 +6,13 @@ import { checkWhole } from "../../fs/transfer.ts";
 import type { Decrypted } from "../../schemes/options.ts";
 import type { Args } from "../args/args.ts";
 import type { Context } from "../context.ts";
+import { countFailures, summarise } from "../files/each.ts";
 import { lookAt } from "../files/guard.ts";
 import { inputName, isStandard, withInput } from "../files/io.ts";
 import { overlapped } from "../files/overlap.ts";
 import { listTasks, skipUnlessEncrypted, type Task } from "../files/tasks.ts";
 import { decryptOptions, suggestIgnoreSigner } from "../keys/decrypt_options.ts";
-import { Failure, prefixErrors, UsageError } from "../ui/failure.ts";
+import { Failure, prefixErrors } from "../ui/failure.ts";
 import { sayComment, signatureOf } from "../ui/names.ts";
 import { progressBar } from "../ui/progress.ts";
 
@@ -26,7 +27,7 @@ export async function check(args: Args, context: Context): Promise<number> {
   const total = tasks.reduce((sum, { size }) => sum + (size ?? NaN), 0);
   const progress = progressBar(context, total || undefined);
 
-  let done = 0, failed = 0;
+  let done = 0;
   async function start({ input: path, problem }: Task): Promise<Decrypted> {
     if (problem) throw problem;
     checkName(path);
@@ -42,26 +43,15 @@ export async function check(args: Args, context: Context): Promise<number> {
     return await withInput(context, path, (input) => checkWhole(input, options), { onProgress })
       .catch(suggestIgnoreSigner);
   }
-  for await (const [task, outcome] of overlapped(tasks, start, jobs === 1)) {
+  const outcomes = overlapped(tasks, start, jobs === 1);
+  const failed = await countFailures(context, tasks.length, outcomes, async ([task, outcome]) => {
     const name = inputName(task.input);
-    try {
-      const result = await prefixErrors(`${name} fails the check`, () => outcome);
-      const signature = await signatureOf(context, name, result, args.has("ignore-signer"));
-      context.say(`${name} is intact; ${signature}`);
-      sayComment(context, result.comment);
-    } catch (error) {
-      if (tasks.length === 1 || error instanceof UsageError || context.signal?.aborted) throw error;
-      context.complain(error);
-      failed++;
-    }
-  }
-
-  const summary = `${tasks.length - failed} of ${tasks.length} files intact` +
-    (failed > 0 ? `, ${failed} failed` : "") +
-    (list.skipped > 0 ? `; ${list.skipped} skipped` : "");
-  if (failed > 0) context.complain(new Failure(summary));
-  else if (tasks.length > 1 || list.skipped > 0) context.say(summary);
-  return failed > 0 ? 1 : 0;
+    const result = await prefixErrors(`${name} fails the check`, () => outcome);
+    const signature = await signatureOf(context, name, result, args.has("ignore-signer"));
+    context.say(`${name} is intact; ${signature}`);
+    sayComment(context, result.comment);
+  });
+  return summarise(context, "intact", { total: tasks.length, failed, skipped: list.skipped });
 }
 
 function sizeOf(path: string): number | undefined {

@@ -38,6 +38,9 @@ function linesOf(report: Report, readers?: readonly (Reader & { name?: string })
         ? unknown
         : `${size} bytes${size >= 1024 ? ` (${showSize(size)})` : ""}`,
       ...details,
+      // A manifest's files take one line each.
+      ...kind === "signature" && Array.isArray(details.files) &&
+        { files: details.files.map(({ name, size }) => `${name} (${size} bytes)`) },
     }, "  "),
   ];
 }

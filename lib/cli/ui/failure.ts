@@ -19,6 +19,7 @@ const ERRNO_WORDS: Readonly<Record<string, string>> = {
 
 const ADVICE: Partial<Record<ErrorReason, string>> = {
   "work-factor": "; --max-work-factor raises it",
+  "manifest": "; name it with --manifest",
   "mixed-formats": " (--format age takes age and standard keys)",
 };
 

@@ -4,7 +4,8 @@ import { hasCode } from "../../../../formats/base/error.ts";
 import { encodeSignature } from "../../../../formats/qcrypto/files.ts";
 import { unchanging } from "../../../fs/input.ts";
 import { decryptTo, encryptTo } from "../../../fs/transfer.ts";
-import { readSignature, sign as signData, verify as verifyData } from "../../../ops/sign.ts";
+import { sign as signData, verify as verifyData } from "../../../ops/sign.ts";
+import { readSignatures } from "../../../ops/signature_file.ts";
 import type { Context } from "../../context.ts";
 import {
   checkDestination,
@@ -65,7 +66,7 @@ export async function verify(options: Options, context: Context): Promise<number
   const path = existing(options.required("in"), "Input");
   const { file, algorithm } = await prefixErrors(`cannot read ${signaturePath}`, async () => {
     const file = await readOrBare(context, signaturePath, "a signature", options, encodeSignature);
-    return { file, algorithm: (await readSignature(file)).algorithm };
+    return { file, algorithm: (await readSignatures(file))[0].algorithm };
   });
   if (algorithm !== key.suite) {
     throw new Refusal(

@@ -1,0 +1,56 @@
+// What `sign` does alike for a file and for a manifest: it unlocks the key once, and writes or appends.
+
+import type { AppendOptions } from "../../ops/statement.ts";
+import type { SignOptions } from "../../schemes/options.ts";
+import type { Args } from "../args/args.ts";
+import type { Context } from "../context.ts";
+import { appendSignature, checkAppendable } from "../files/append.ts";
+import { checkDestination, writeOutput } from "../files/io.ts";
+import { warnOfMisleadingName } from "../files/output_name.ts";
+import { describeKey } from "../ui/names.ts";
+import type { KeyPair, OwnKey } from "./cache.ts";
+import { signerOf } from "./own_key.ts";
+import { findOwnKey } from "./secret_keys.ts";
+
+export class Signing {
+  readonly #context: Context;
+  readonly #args: Args;
+  readonly #key: OwnKey;
+  #unlocked?: Promise<KeyPair>;
+
+  private constructor(context: Context, args: Args, key: OwnKey) {
+    this.#context = context;
+    this.#args = args;
+    this.#key = key;
+  }
+
+  /** `named` is the output, if the user chose its name. */
+  static async prepare(context: Context, args: Args, named?: string): Promise<Signing> {
+    warnOfMisleadingName(context, named, "signature", args.has("armor") || args.has("append"));
+    return new Signing(context, args, await findOwnKey(context, args.one("identity")));
+  }
+
+  unlock(): Promise<KeyPair> {
+    return this.#unlocked ??= signerOf(this.#context, this.#key);
+  }
+
+  /** Writes what `sign` gives to `path`, and says who signed. */
+  async into(
+    path: string,
+    derived: boolean,
+    sign: (options: SignOptions & AppendOptions) => Promise<Uint8Array>,
+  ): Promise<string> {
+    const context = this.#context, args = this.#args, armor = args.has("armor");
+    const append = args.has("append"), content = armor ? undefined : "binary" as const;
+    const destination = { path, derived, force: append || args.has("force"), content };
+    if (append) checkAppendable(path);
+    checkDestination(context, destination);
+    const { secret: signer, publicKey } = await this.unlock();
+    const options = { signer, armor, comment: args.one("comment") };
+    if (append) {
+      const extend = (appendTo: Uint8Array) => sign({ ...options, appendTo });
+      await appendSignature(context, path, publicKey.fingerprint, extend);
+    } else await writeOutput(context, destination, await sign(options));
+    return await describeKey(context, publicKey);
+  }
+}
