@@ -40,7 +40,7 @@ testUnless(
       }
       assert.ok(paths.some((path) => /@noble\/post-quantum\/0\.1\.0\/.*slh-dsa\.js$/.test(path)));
       const wanted =
-        /^(cli\.ts|formats\/|lib\/|\.deno_compile_node_modules\/[^/]+\/@(noble|scure)\/)/;
+        /^(cli\.ts|formats\/|lib\/|\.deno_compile_node_modules\/[^/]+\/(@noble|@scure|qr|slip39)\/)/;
       assert.deepEqual(paths.filter((path) => !wanted.test(path)), []);
 
       const permissions = jsonAt(text, text.lastIndexOf('{"allow_env":'));
