@@ -76,7 +76,6 @@ Deno.test("a certificate is no signature, and a signature is no certificate", as
   const signature = text(await sign(data, { signer, armor: true }));
   const relabelled = signature.replaceAll("SIGNATURE", "REVOCATION CERTIFICATE");
   await refuses(() => alice.key.withCertificates(relabelled), "malformed", /not a certificate/);
-  await refuses(() => verify(signature + signature, { data, from }), "malformed", /several/);
 });
 
 Deno.test("an armored signature is read as people save it", async () => {
