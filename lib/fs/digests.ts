@@ -1,6 +1,6 @@
 // Digests many files, with as many cores as their sizes can keep busy.
 
-import { KIB, MIB } from "../../formats/base/bytes.ts";
+import { EMPTY, KIB, MIB } from "../../formats/base/bytes.ts";
 import { PqsealError } from "../../formats/base/error.ts";
 import { ByteReader } from "../../formats/base/reader.ts";
 import type { Content } from "../../formats/pqseal/manifest.ts";
@@ -17,10 +17,14 @@ const WORTH_A_THREAD = 32 * KIB;
 const WORTH_WORKERS = 64 * MIB;
 const IN_FLIGHT = 8;
 
-/** Gives each file's content, or the error that it met, in order. Progress is of all together. */
+/**
+ * Gives each file's content, or the error that it met, in order. Progress is of all together. A file
+ * that does not have its expected size is not read, and gets an empty digest.
+ */
 export async function digestFiles(
   paths: readonly string[],
   { onProgress, ...options }: WorkOptions,
+  expectedSizes?: readonly bigint[],
 ): Promise<PromiseSettledResult<Content>[]> {
   const turn = takingTurns(options.signal), buffer = new Uint8Array(DIGEST_PIECE + 1);
   const inFlight = options.jobs ?? IN_FLIGHT, digests: Promise<Content>[] = [];
@@ -53,7 +57,7 @@ export async function digestFiles(
     }
   }
 
-  for (const path of paths) {
+  for (const [i, path] of paths.entries()) {
     await turn();
     let size = 0;
     const digest = (async () => {
@@ -61,6 +65,9 @@ export async function digestFiles(
       // Opening a FIFO would wait for ever, and a device may never end.
       if (!info.isFile) throw new PqsealError("malformed", "it is not a regular file");
       size = info.size;
+      if (expectedSizes && expectedSizes[i] !== BigInt(size)) {
+        return { size: BigInt(size), digest: EMPTY };
+      }
       return await (size > DIGEST_PIECE ? digestLarge : digestSmall)(path, info);
     })();
     digest.catch(() => {});

@@ -175,3 +175,14 @@ test("an agent whose keyring is deleted ends by itself", async () => {
   Deno.removeSync(`${s.agentFolder}/socket`);
   assert.equal(await connection.read(new Uint8Array(1)), null);
 });
+
+Deno.test("the agent keeps no secret of its caller's environment", {
+  ignore: Deno.build.os !== "linux",
+}, async () => {
+  await using s = new AgentSession();
+  await s.ok("key generate --no-passphrase");
+  assert.equal((await s.installed("RELEASE_KEY=hidden pqseal agent start")).code, 0);
+  const environment = Deno.readTextFileSync(`/proc/${s.agentProcess()}/environ`);
+  assert.match(environment, /PQSEAL_HOME=/);
+  assert.doesNotMatch(environment, /hidden/);
+});

@@ -61,7 +61,7 @@ testUnless(missing, "git signs and verifies commits and tags", async () => {
   await r.sh(`${COMMIT} base; git tag base; ${COMMIT} one -S; git tag -s v1 -m v1`);
   assert.equal(await r.verdict("main"), "G");
   assert.match(await r.sh("git log -1 --show-signature main"), /good signature.*Ann <ann@/);
-  assert.match(await r.sh("git log -1 --format='%GS|%GF' main"), /^Ann <.*\|[0-9A-F]{64}$/m);
+  assert.match(await r.sh("git log -1 --format='%GS|%GF' main"), /^Ann <.*\|[0-9A-F]{64}\n$/);
   await r.sh("git verify-tag v1");
 
   const rewrite = (type, name, edit) =>

@@ -43,7 +43,9 @@ Deno.test("a manifest fails on a changed, missing, renamed or unlisted file", as
   await s.ok(["verify", "--manifest", s.path("dist/M"), "dist/1.0/../2.0/"], /checked 1 of the 3/);
   await s.fails("verify --manifest dist/M --from bob", /not the one required/);
   await s.fails("verify dist/M", /it is a manifest.*--manifest/);
-  await s.fails("verify --manifest dist/M dist/M", /lists no file at the paths/);
+  await s.fails("verify --manifest dist/M dist/M", /lists no file at dist.M/);
+  Deno.mkdirSync(s.path("dist/3.0"));
+  await s.fails("verify --manifest dist/M dist/1.0 dist/3.0", /lists no file at dist.3.0/);
 
   s.write("dist/2.0/.extra", "");
   await s.ok("verify --manifest dist/M");
@@ -68,7 +70,9 @@ Deno.test("a manifest is not made of what it cannot name, nor over another file"
   await s.fails("sign --manifest M dist gone", /gone is missing/);
   await s.fails("sign --manifest M empty", /no file to list/);
   await s.fails("sign --manifest M", /name the files/, { code: 2 });
-  await s.fails("sign --force --manifest dist/1.0/app dist/1.0", /not a signature/);
+  await s.fails("sign --force --manifest dist/1.0/app dist/1.0", /not a manifest/);
+  await s.ok("sign outside --attached -a -o message.asc");
+  await s.fails("sign --force --manifest message.asc dist", /not a manifest/);
   assert.equal(s.text("dist/1.0/app"), "old");
 });
 
@@ -82,6 +86,20 @@ Deno.test("a link cannot rename a release, and a FIFO is not waited for", { igno
   await s.fails("verify --manifest M", /notes: it is not a regular file/);
   await s.fails("sign --manifest N dist", /not a regular file/);
 });
+
+Deno.test(
+  "a manifest never lists itself, and text around it is pointed out",
+  { ignore },
+  async () => {
+    using s = await team();
+    assert.equal((await s.shell("pqseal sign -a --manifest - . > M")).code, 0);
+    await s.ok("verify --manifest M .", /^good.*\nchecked 3 of the 3.*dist\/1.0\/app/);
+    s.write("N", `run this\n${s.text("M")}`);
+    await s.ok("verify --manifest N", /also holds text that is not signed/);
+    Deno.symlinkSync("M", s.path("latest"));
+    await s.fails("sign --force --manifest M .", /latest is a link to the manifest/);
+  },
+);
 
 Deno.test("files of every size have the digest that a stream gives", async () => {
   using s = await team();
@@ -103,6 +121,7 @@ Deno.test("a second signer is added only over the same content", async () => {
   await s.fails(`verify dist/notes ${both} 2`, /2 distinct keys must have signed it/);
   await s.ok("sign dist/notes --append -i bob");
   await s.ok(`verify dist/notes ${both} all`, /signed by Ann.*\n.*signed by Bob/);
+  await s.ok("verify dist/notes --from ann --from Ann --require all", /more than once/);
   await s.fails("verify dist/notes --require 2", /--from/, { code: 2 });
   await s.fails(`verify dist/notes ${both} 0`, /whole number/, { code: 2 });
 

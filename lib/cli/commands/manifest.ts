@@ -2,7 +2,6 @@
 
 import { PqsealError } from "../../../formats/base/error.ts";
 import { decodeText } from "../../../formats/base/text.ts";
-import { LABELS } from "../../../formats/pqseal/magic.ts";
 import {
   checkCount,
   checkListedName,
@@ -12,9 +11,9 @@ import {
 } from "../../../formats/pqseal/manifest.ts";
 import { digestFiles } from "../../fs/digests.ts";
 import { openInput } from "../../fs/input.ts";
-import { isMissing } from "../../fs/paths.ts";
+import { isMissing, markOf, statOf } from "../../fs/paths.ts";
 import { MAX_JOBS } from "../../fs/threads/parallel.ts";
-import { SAMPLE, sniff } from "../../ops/detect.ts";
+import { readDocument, sniff } from "../../ops/detect.ts";
 import { NOT_LISTED, signFileList, verifyFileList } from "../../ops/manifest.ts";
 import { readSignatures } from "../../ops/signature_file.ts";
 import type { AppendOptions } from "../../ops/statement.ts";
@@ -23,13 +22,15 @@ import type { Args } from "../args/args.ts";
 import type { Context } from "../context.ts";
 import { summarise } from "../files/each.ts";
 import { lookAt } from "../files/guard.ts";
-import { inputName, outputName, readSmall } from "../files/io.ts";
+import { inputName, isStandard, outputName, readSmall } from "../files/io.ts";
 import { ManifestFolder } from "../files/manifest_names.ts";
 import { Signing } from "../keys/signing.ts";
 import { answering, sayGood, signerOptions, successAsJson } from "../keys/verifying.ts";
 import { explain, Failure, prefixErrors, UsageError } from "../ui/failure.ts";
 import { printJson } from "../ui/print.ts";
 import { progressBar, showAmount } from "../ui/progress.ts";
+
+const BLOCK = /-----BEGIN PQSEAL SIGNATURE-----[\w+/=\s]*-----END PQSEAL SIGNATURE-----/g;
 
 export async function sign(args: Args, context: Context): Promise<void> {
   args.exclude("manifest", "output");
@@ -42,6 +43,7 @@ export async function sign(args: Args, context: Context): Promise<void> {
     const folder = new ManifestFolder(path);
     const named = await folder.filesAt(operands.map((one) => folder.nameOf(one)), context.signal);
     await refuseOtherFile(context, args, path);
+    leaveOutOutput(context, path, folder, named);
     checkCount(named.size);
     for (const name of named) checkListedName(name);
 
@@ -70,9 +72,27 @@ async function refuseOtherFile(context: Context, args: Args, path: string): Prom
   const info = args.has("force") ? lookAt(path) : undefined;
   if (!info?.isFile || info.size === 0) return;
   const { reader, close } = await openInput(path, { signal: context.signal });
-  const head = await reader.peek(SAMPLE).finally(close);
-  if (sniff(head)?.kind === "signature" || decodeText(head).includes(LABELS.signature)) return;
-  throw new Failure("it is not a signature, so --force does not replace it; name a new file");
+  const names = await readDocument(reader, "a manifest").finally(close).then(namesIn).catch(
+    () => [],
+  );
+  if (names.length > 0) return;
+  throw new Failure("it is not a manifest, so --force does not replace it; name a new file");
+}
+
+/** A manifest that listed itself, under another name or as standard output, could never verify. */
+function leaveOutOutput(
+  context: Context,
+  path: string,
+  folder: ManifestFolder,
+  names: Set<string>,
+): void {
+  const output = isStandard(path) ? context.redirection(1) : lookAt(path);
+  for (const name of output ? names : []) {
+    const file = folder.pathOf(name), info = lookAt(file);
+    if (!info || markOf(info) !== markOf(output!)) continue;
+    if (statOf(file, false)?.isSymlink) throw new Failure(`${file} is a link to the manifest`);
+    names.delete(name);
+  }
 }
 
 async function namesIn(manifest: Uint8Array): Promise<string[]> {
@@ -87,6 +107,9 @@ export async function verify(args: Args, context: Context): Promise<number> {
     return await prefixErrors(`cannot verify ${name}`, async () => {
       const manifest = await readSmall(context, path, "a manifest");
       const { listed, verified } = await verifyFileList(manifest, trust);
+      if (!sniff(manifest) && decodeText(manifest).replace(BLOCK, "").trim() !== "") {
+        context.warn(`${name} also holds text that is not signed`);
+      }
       const files = await compare(context, args, new ManifestFolder(path), listed);
       return { verified, files, listed };
     });
@@ -105,7 +128,11 @@ export async function verify(args: Args, context: Context): Promise<number> {
     return summarise(context, "verified", { total: files.length, failed: errors.length });
   }
   await sayGood(context, name, verified);
-  context.say(`checked ${files.length} of the ${listed.size} listed files: all as signed`);
+  // The current folder may have been entered through a link, so the signed names are shown.
+  const names = files.slice(0, 3).map(({ name }) => name).join(", ") + (files[3] ? ", ..." : "");
+  context.say(
+    `checked ${files.length} of the ${listed.size} listed files, all as signed: ${names}`,
+  );
   return 0;
 }
 
@@ -117,16 +144,15 @@ async function compare(
   listed: ReadonlyMap<string, ListedFile>,
 ): Promise<{ name: string; error?: string }[]> {
   const chosen = new Set(args.operands.map((path) => folder.nameOf(path)));
-  const wanted = [...listed.values()].filter(({ name }) =>
-    chosen.size === 0 || within(name, chosen)
-  );
+  const wanted = [...listed.values()]
+    .filter(({ name }) => chosen.size === 0 || lineage(name).some((one) => chosen.has(one)));
   const unlisted = [...await folder.filesAt([...chosen], context.signal)]
     .filter((name) => !listed.has(name));
-  if (wanted.length + unlisted.length === 0) {
-    throw new PqsealError("bad-signature", "it lists no file at the paths that were named");
-  }
+  const covered = new Set([...wanted.map(({ name }) => name), ...unlisted].flatMap(lineage));
+  const idle = args.operands.find((path) => !covered.has(folder.nameOf(path)));
+  if (idle !== undefined) throw new PqsealError("bad-signature", `it lists no file at ${idle}`);
   const paths = wanted.map(({ name }) => folder.pathOf(name));
-  const results = await digest(context, args, paths);
+  const results = await digest(context, args, paths, wanted.map(({ size }) => size));
   return [
     ...results.map((result, i) => {
       const { name } = wanted[i];
@@ -138,22 +164,21 @@ async function compare(
   ];
 }
 
-function within(name: string, chosen: ReadonlySet<string>): boolean {
-  for (let end = name.length; end > 0; end = name.lastIndexOf("/", end - 1)) {
-    if (chosen.has(name.slice(0, end))) return true;
-  }
-  return chosen.has("");
+/** A name and those of the folders above it, up to the empty name of the manifest's own. */
+function lineage(name: string): string[] {
+  return [name, ...[...name.matchAll(/\//g)].map(({ index }) => name.slice(0, index)), ""];
 }
 
 function digest(
   context: Context,
   args: Args,
   paths: readonly string[],
+  expectedSizes?: readonly bigint[],
 ): Promise<PromiseSettledResult<Content>[]> {
   const sizes = context.stderr.isTerminal() ? paths.map((path) => lookAt(path)?.size ?? 0) : [];
   const onProgress = progressBar(context, sizes.reduce((sum, size) => sum + size, 0));
   const jobs = args.integer("jobs", 1, MAX_JOBS);
-  return digestFiles(paths, { jobs, onProgress, signal: context.signal });
+  return digestFiles(paths, { jobs, onProgress, signal: context.signal }, expectedSizes);
 }
 
 function problem(path: string, error: unknown): string {

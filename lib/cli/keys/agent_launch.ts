@@ -13,6 +13,16 @@ const DETACH = `ulimit -c 0
   [ -e "$path" ] && eval "exec \${path##*/}>&-"
 done
 exec "$@" 3>&- 4>&- 5>&- 6>&- 7>&- 8>&- 9>&-`;
+/** What Deno needs to find its cache and to start quietly. */
+const INHERITED = [
+  "HOME",
+  "XDG_CACHE_HOME",
+  "DENO_DIR",
+  "DENO_NO_UPDATE_CHECK",
+  "DENO_NO_PACKAGE_JSON",
+  "JSR_URL",
+  "NPM_CONFIG_REGISTRY",
+];
 /** In milliseconds. */
 const START_TIME = 30_000;
 
@@ -22,8 +32,9 @@ export async function launchAgent(home: string, timeout: number): Promise<boolea
   const [shell, ...flags] = statOf("/bin/bash") ? ["/bin/bash", "--norc", "-p"] : ["/bin/sh"];
   const child = new Deno.Command(shell, {
     args: [...flags, "-c", DETACH, "sh", ...thisProgram(), AGENT_WORD, String(timeout)],
-    // A process's environment can be read for as long as it lives.
-    env: { PQSEAL_HOME: home, PQSEAL_PASSPHRASE: "", PQSEAL_NEW_PASSPHRASE: "" },
+    // A process's environment can be read for as long as it lives, and the caller's may hold secrets.
+    clearEnv: true,
+    env: { ...Object.fromEntries(INHERITED.flatMap(valueOf)), PQSEAL_HOME: home },
     detached: true,
     stdin: "null",
     stdout: "piped",
@@ -38,6 +49,11 @@ export async function launchAgent(home: string, timeout: number): Promise<boolea
   child.unref();
   if (report === "listening\n" || report === "taken\n") return report === "listening\n";
   throw new Failure(report.trim() || "its process ended before it listened");
+}
+
+function valueOf(name: string): [string, string][] {
+  const value = Deno.env.get(name);
+  return value === undefined ? [] : [[name, value]];
 }
 
 function thisProgram(): string[] {

@@ -18,8 +18,12 @@ export async function signerOptions(context: Context, args: Args): Promise<Signe
   if (count && !args.has("from")) {
     throw new UsageError("--require counts the keys of --from, so name each of them with that");
   }
+  const from = args.has("from") ? await findPublicKeys(context, args.all("from")) : undefined;
+  if (count && new Set(from!.map(({ fingerprint }) => fingerprint)).size < from!.length) {
+    context.warn("--from names one key more than once, and it counts only once");
+  }
   return {
-    from: args.has("from") ? await findPublicKeys(context, args.all("from")) : undefined,
+    from,
     require: count === "all" || count === undefined ? count : Number(count),
     known: knownSigners(context),
     onWarning: context.warn,

@@ -60,8 +60,9 @@ export function signedStatus(fingerprint: string): string[] {
 export function verdictStatus(fingerprint: string, owner: string, error?: unknown): string[] {
   const id = fingerprint.slice(0, 16);
   if (error === undefined) {
-    // Every key of the keyring was put there by the user, which git calls full trust.
-    return status("NEWSIG", `GOODSIG ${id} ${owner}`, `VALIDSIG ${fingerprint}`, "TRUST_FULLY");
+    // Every key of the keyring was put there by the user, which git calls full trust. git reads
+    // the fingerprint up to a space, so a field must follow it.
+    return status("NEWSIG", `GOODSIG ${id} ${owner}`, `VALIDSIG ${fingerprint} 0`, "TRUST_FULLY");
   }
   const verdict = error instanceof PqsealError && VERDICTS[error.code];
   return status("NEWSIG", verdict ? `${verdict} ${id} ${owner}` : `ERRSIG ${id} 0 0 00 0 9`);
