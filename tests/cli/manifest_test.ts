@@ -30,6 +30,7 @@ Deno.test("many files are each signed and verified, and one failure is the statu
   );
   const { verified, files } = JSON.parse(stdout);
   assert.deepEqual([verified, files.map((file) => file.verified)], [false, [false, true]]);
+  for (const verb of ["sign", "verify"]) await s.fails(`${verb} dist`, /is a folder.*--manifest/);
   await s.fails("sign dist/notes dist/2.0/app -o x", /--manifest/, { code: 2 });
   await s.fails("verify dist/notes dist/2.0/app --sig x", /one file only/, { code: 2 });
 });

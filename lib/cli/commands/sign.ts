@@ -9,7 +9,7 @@ import { inputName, isStandard, onInput, outputName } from "../files/io.ts";
 import { overlapped } from "../files/overlap.ts";
 import { Signing } from "../keys/signing.ts";
 import { ifSlowKey } from "../signals.ts";
-import { UsageError } from "../ui/failure.ts";
+import { Failure, UsageError } from "../ui/failure.ts";
 import { progressFor } from "../ui/progress.ts";
 
 export async function sign(args: Args, context: Context): Promise<number | void> {
@@ -27,6 +27,9 @@ export async function sign(args: Args, context: Context): Promise<number | void>
   const tasks = paths.map((input) => {
     if (isStandard(input)) return { input, output: args.one("output") ?? "-" };
     const info = lookAt(input), size = info?.isFile ? info.size : undefined;
+    if (info?.isDirectory && paths.length === 1) {
+      throw new Failure(`${input} is a folder; one signature covers it with --manifest FILE`);
+    }
     context.guard.protect(input, "the input", info);
     return { input, output: args.one("output") ?? `${input}.sig`, size };
   });

@@ -37,6 +37,9 @@ export async function findSubject(
     loaded = await prefixErrors(`cannot use ${inputName(path)}`, () => load(context, path));
   } catch (error) {
     if (!(error instanceof PqsealError) || isStandard(file)) throw error;
+    if (path === file && statOf(file)?.isDirectory) {
+      throw new Failure(`${file} is a folder; name its manifest with --manifest FILE`);
+    }
     if (path === file && error.reason && NOT_A_SIGNATURE.has(error.reason)) {
       throw new Failure(
         `${file} is not a signature, and there is no ${file}.sig; name it with --sig`,
