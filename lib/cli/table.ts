@@ -28,6 +28,7 @@ const ENCRYPT = [
   "cipher",
   "chunk-size",
   "pad",
+  "require-pq",
   "new-passphrase-file",
 ] as const;
 const OWNER = ["name", "email", "expires"] as const;
@@ -81,7 +82,7 @@ const commands = [
     name: "share",
     operands: "FILE...",
     summary: "Give encrypted files more readers, in place",
-    flags: ["recipient", "recipients-file", "identity", "anonymous", ...UNLOCK],
+    flags: ["recipient", "recipients-file", "identity", "anonymous", "require-pq", ...UNLOCK],
     examples: ["share photos.zip.pqs -r bob"],
   },
   {

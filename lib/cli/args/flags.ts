@@ -82,6 +82,7 @@ const flags = {
     value: "TIME",
     help: "Forget a key this long after it is added: 90s, 15m (default), 8h",
   },
+  "require-pq": { help: "Refuse to write anything that a quantum computer could open" },
   "json": { help: "Print JSON" },
   "name": { value: "NAME", help: "The owner's name" },
   "email": { value: "ADDRESS", help: "The owner's address" },
