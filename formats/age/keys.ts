@@ -1,32 +1,44 @@
 // Recipients and identities as text (c2sp.org/age), and the files that list them.
 
 import { bech32 } from "@scure/base";
-import { PqsealError } from "../base/error.ts";
+import { PqsealError, reworded } from "../base/error.ts";
 import { blank, FILLER, FILLERS, lineAt } from "../base/text.ts";
+import { decodeLine, encodeLine, type SshPublicKey } from "../ssh/public_key.ts";
 import { broken, IDENTITY, RECIPIENT, SSH_KEY, withoutComments } from "./magic.ts";
+import { decodePluginKey, PLUGIN_WORDS, type PluginKey } from "./plugin_keys.ts";
 
 /** Each is named after the stanza that is written for it. */
 export type KeyType = "X25519" | "mlkem768x25519";
+/** These are only recipients. Their secret is in hardware, behind a plugin. */
+export type TagType = "p256tag" | "mlkem768p256tag";
 export type Role = "recipient" | "identity";
 
-export interface KeyBytes {
-  readonly type: KeyType;
+export interface KeyBytes<Type = KeyType> {
+  readonly type: Type;
   readonly bytes: Uint8Array;
 }
 
-const MAX_KEYS = 4096;
+/** A recipient that needs no plugin. */
+export type RecipientKey = KeyBytes | KeyBytes<TagType> | SshPublicKey;
+type Keys = { recipient: RecipientKey | PluginKey; identity: KeyBytes | PluginKey };
 
-const ENCODINGS = {
-  recipient: {
-    X25519: { prefix: "age", size: 32 },
-    mlkem768x25519: { prefix: "age1pq", size: 1216 },
-  },
-  identity: {
-    X25519: { prefix: "age-secret-key-", size: 32 },
-    mlkem768x25519: { prefix: "age-secret-key-pq-", size: 32 },
-  },
+export const MAX_KEYS = 4096;
+
+const ENCODINGS: Record<
+  Role,
+  readonly { type: KeyType | TagType; prefix: string; size: number }[]
+> = {
+  recipient: [
+    { type: "X25519", prefix: "age", size: 32 },
+    { type: "mlkem768x25519", prefix: "age1pq", size: 1216 },
+    { type: "p256tag", prefix: "age1tag", size: 33 },
+    { type: "mlkem768p256tag", prefix: "age1tagpq", size: 1249 },
+  ],
+  identity: [
+    { type: "X25519", prefix: "age-secret-key-", size: 32 },
+    { type: "mlkem768x25519", prefix: "age-secret-key-pq-", size: 32 },
+  ],
 };
-const TYPES = ["X25519", "mlkem768x25519"] as const;
 const CHECKSUM_LENGTH = 6;
 
 type Refusal = readonly [RegExp, "malformed" | "unsupported", string];
@@ -43,34 +55,24 @@ const KEY_WITHOUT_PREFIX =
  */
 const REFUSALS: Record<Role, readonly Refusal[]> = {
   recipient: [
-    [SSH_KEY, "unsupported", "an SSH key, and SSH keys are not supported"],
-    [/^github:\w/m, "unsupported", "a GitHub user's SSH keys, and SSH keys are not supported"],
+    [SSH_KEY, "malformed", "an SSH key that is broken over lines"],
     [
-      /\bage1tag(pq)?1/i,
+      /^github:\w/m,
       "unsupported",
-      "a hardware key's recipient (age1tag), and those are not supported",
-    ],
-    [
-      /\bage1(?!pq1)[a-z][a-z0-9.+_-]{0,23}1[02-9ac-hj-np-z]{6}/i,
-      "unsupported",
-      "an age plugin's recipient, or a mistyped one; plugins are not supported",
+      "a GitHub user's name; save their keys from github.com/NAME.keys, and give that file",
     ],
     [RECIPIENT, "malformed", `an age recipient ${MISTYPED}`],
     [/^[ \t]*age1/im, "malformed", `an age recipient ${MISTYPED}`],
     [KEY_WITHOUT_PREFIX, "malformed", `what looks like an age recipient ${MISTYPED}`],
   ],
   identity: [
+    [/-----BEGIN OPENSSH PRIVATE/, "malformed", "an SSH key that is damaged or incomplete"],
     [
-      /-----BEGIN (OPENSSH|RSA) PRIVATE/,
+      /-----BEGIN RSA PRIVATE/,
       "unsupported",
-      "an SSH key, and SSH keys are not supported",
+      "an SSH key in the PEM format, which is not supported",
     ],
-    [
-      /AGE-PLUGIN-[\w.+-]{1,80}-1/i,
-      "unsupported",
-      "an age plugin's identity, and plugins are not supported",
-    ],
-    [/^[ \t]*AGE-SECRET-KEY-/m, "malformed", `an age identity ${MISTYPED}`],
+    [/^[ \t]*AGE-(SECRET-KEY|PLUGIN)-/m, "malformed", `an age identity ${MISTYPED}`],
     [IDENTITY, "malformed", `an age identity ${MISTYPED}`],
     [
       /(?![0-9A-F]{50})[02-9AC-HJ-NP-Z]{50}/,
@@ -80,43 +82,41 @@ const REFUSALS: Record<Role, readonly Refusal[]> = {
   ],
 };
 
-export function encodeKey(role: Role, { type, bytes }: KeyBytes): string {
-  const text = bech32.encode(ENCODINGS[role][type].prefix, bech32.toWords(bytes), false);
+export function encodeKey(role: Role, key: RecipientKey): string {
+  if (isSshKey(key)) return encodeLine(key);
+  const { prefix } = ENCODINGS[role].find(({ type }) => type === key.type)!;
+  const text = bech32.encode(prefix, bech32.toWords(key.bytes), false);
   return role === "identity" ? text.toUpperCase() : text;
+}
+
+export function isSshKey(key: RecipientKey): key is SshPublicKey {
+  return key.type === "ssh-ed25519" || key.type === "ssh-rsa";
 }
 
 /**
  * Every recipient, or every identity, in a file. A key is found by its prefix, length and checksum,
  * not by lines, so it may be wrapped, quoted or joined to the next. Whatever else looks like a key
- * is refused: to skip it would leave a reader out without a word.
+ * is refused: to skip it would leave a reader out without a word. `others` counts the keys that
+ * the caller has taken out of the file.
  */
-export function decodeKeys(role: Role, file: string): KeyBytes[] {
-  const text = withoutComments(file);
+export function decodeKeys<R extends Role>(role: R, file: string, others = 0): Keys[R][] {
   const start = role === "identity" ? IDENTITY : RECIPIENT;
-  for (const { 0: remark, index } of text.matchAll(/#(?!\d)[^\r\n]*/g)) {
-    if (!start.test(remark)) continue;
-    throw new PqsealError(
-      "malformed",
-      `line ${lineAt(text, index)} has an age ${role} after a #, which may or may not be meant ` +
-        "as a comment; give it a line of its own",
-    );
-  }
-
-  const keys: KeyBytes[] = [];
-  const rest = text.replace(patternOf(role), (found) => {
-    const key = decodeKey(role, found.replace(FILLERS, "").toLowerCase());
-    if (!key) return found;
-    if (keys.push(key) > MAX_KEYS) {
-      throw new PqsealError("limit", `it holds more than the limit of ${MAX_KEYS} age keys`);
+  const { keys, rest } = takeKeys(role, withoutComments(file), (text) => {
+    for (const { 0: remark, index } of text.matchAll(/#(?!\d)[^\r\n]*/g)) {
+      if (!start.test(remark)) continue;
+      throw new PqsealError(
+        "malformed",
+        `line ${lineAt(text, index)} has an age ${role} after a #, which may or may not be meant ` +
+          "as a comment; give it a line of its own",
+      );
     }
-    return blank(found);
   });
   for (const [pattern, code, what] of REFUSALS[role]) {
     const at = rest.search(pattern);
     if (at >= 0) throw new PqsealError(code, `line ${lineAt(rest, at)} holds ${what}`);
   }
-  if (keys.length > 0) return keys;
-  const why = start.test(file)
+  if (keys.length + others > 0) return keys as Keys[R][];
+  const why = start.test(file) || SSH_KEY.test(file)
     ? " outside its comments, which are the lines that begin with #"
     : "";
   throw new PqsealError("malformed", `it holds no age ${role}${why}`);
@@ -124,21 +124,56 @@ export function decodeKeys(role: Role, file: string): KeyBytes[] {
 
 /** Blanks the recipients of a text that {@link decodeKeys} has accepted. */
 export function withoutRecipients(text: string): string {
-  return text.replace(patternOf("recipient"), blank);
+  return takeKeys("recipient", text, () => {}).rest;
+}
+
+/** The sound keys, and the text without them. `check` sees it with only the SSH keys gone. */
+function takeKeys(
+  role: Role,
+  text: string,
+  check: (text: string) => void,
+): { keys: Keys[Role][]; rest: string } {
+  const keys: Keys[Role][] = [];
+  function take(pattern: RegExp, decode: (found: string) => Keys[Role] | undefined): void {
+    text = text.replace(pattern, (found, at: number) => {
+      let key;
+      try {
+        key = decode(found);
+      } catch (error) {
+        if (!(error instanceof PqsealError)) throw error;
+        throw reworded(error, `line ${lineAt(text, at)} cannot be used: ${error.message}`);
+      }
+      if (!key) return found;
+      if (keys.push(key) > MAX_KEYS) throw tooManyKeys();
+      return blank(found);
+    });
+  }
+  // These go first and with their whole line, whose options may quote a key that is no reader.
+  if (role === "recipient" && SSH_KEY.test(text)) {
+    take(/[^\r\n]+/g, (line) => SSH_KEY.test(line) ? decodeLine(line) : undefined);
+  }
+  check(text);
+  take(patternOf(role), (found) => decodeKey(role, found.replace(FILLERS, "").toLowerCase()));
+  take(PLUGIN_WORDS[role], decodePluginKey);
+  return { keys, rest: text };
+}
+
+export function tooManyKeys(): PqsealError {
+  return new PqsealError("limit", `it holds more than the limit of ${MAX_KEYS} age keys`);
 }
 
 function patternOf(role: Role): RegExp {
-  const forms = Object.values(ENCODINGS[role]).map(({ prefix, size }) => {
+  const forms = ENCODINGS[role].map(({ prefix, size }) => {
     const length = Math.ceil(size * 8 / 5) + CHECKSUM_LENGTH;
     return `${broken(`${prefix}1`)}(?:[${FILLER}]*[02-9ac-hj-np-z]){${length}}`;
   });
   return new RegExp(forms.join("|"), "gi");
 }
 
-function decodeKey(role: Role, text: string): KeyBytes | undefined {
+function decodeKey(role: Role, text: string): RecipientKey | undefined {
   const decoded = bech32.decodeUnsafe(text, false);
   if (!decoded) return undefined;
-  const type = TYPES.find((type) => ENCODINGS[role][type].prefix === decoded.prefix);
+  const type = ENCODINGS[role].find(({ prefix }) => prefix === decoded.prefix)?.type;
   const bytes = bech32.fromWordsUnsafe(decoded.words);
   return type && bytes ? { type, bytes } : undefined;
 }

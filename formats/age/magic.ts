@@ -16,8 +16,10 @@ export const IDENTITY = new RegExp(
     String.raw`AGE-PLUGIN-[\w.+-]{1,80}-1`,
   "i",
 );
-export const RECIPIENT = /(?<![A-Za-z0-9+/])(age1[a-z0-9]{4}|AGE1[A-Z0-9]{4})|Age1[a-z0-9]{20}/;
-export const SSH_KEY = /(ssh-(ed25519|rsa|dss)|ecdsa-sha2-nistp\d{3})(@openssh\.com)?\s+AAAA/;
+export const RECIPIENT =
+  /(?<![A-Za-z0-9+/])(age1[a-z0-9]{4}|AGE1[A-Z0-9]{4}|age1[\w.+-]{1,80}1[a-z0-9]{6})|Age1[a-z0-9]{20}/;
+export const SSH_KEY = /(ssh|ecdsa-sha2)-[\w@.-]{1,60}\s+AAAA/;
+export const SSH_SECRET = "-----BEGIN OPENSSH PRIVATE KEY-----";
 
 /** What age-keygen writes above a key. It ends at the key even if the lines were joined. */
 const CAPTION = new RegExp(
@@ -35,12 +37,14 @@ export const magic: Magic = {
   sniff: (head) => startsWith(head, MAGIC) ? "encrypted file" : undefined,
   lines(file) {
     const text = withoutComments(file);
-    if (IDENTITY.test(text)) return "secret key";
-    if (RECIPIENT.test(text)) return "public key";
-    // Beside another format's keys, an SSH key must be refused rather than taken for prose.
-    if (SSH_KEY.test(text) && text.includes("-----BEGIN ")) return "public key";
+    if (IDENTITY.test(text) || text.includes(SSH_SECRET)) return "secret key";
+    if (RECIPIENT.test(text) || SSH_KEY.test(text)) return "public key";
   },
   // Claims a file whose keys are all commented out, so that `decodeKeys` can say so in its error.
   guess: (_bytes, text) =>
-    IDENTITY.test(text) ? "secret key" : RECIPIENT.test(text) ? "public key" : undefined,
+    IDENTITY.test(text)
+      ? "secret key"
+      : RECIPIENT.test(text) || SSH_KEY.test(text)
+      ? "public key"
+      : undefined,
 };

@@ -12,6 +12,7 @@ interface Kem {
   encapsulate(publicKey: Uint8Array): Encapsulated | Promise<Encapsulated>;
   decapsulate(cipherText: Uint8Array, seed: Uint8Array): Uint8Array | Promise<Uint8Array>;
 }
+type Sender = Pick<Kem, "encapsulate">;
 type Encapsulated = { cipherText: Uint8Array; sharedSecret: Uint8Array };
 
 /** The KEMs, with their HPKE ids. A secret key is the 32-byte seed. */
@@ -23,19 +24,31 @@ const KEMS = {
   },
 };
 
+/** We never hold a secret key of the last two. */
+const SEALING_KEMS = {
+  ...KEMS,
+  "MLKEM768-P256": {
+    id: 0x0050,
+    load: async (): Promise<Sender> =>
+      (await import("@noble/post-quantum/hybrid.js")).ml_kem768_p256,
+  },
+  "DHKEM-P256": { id: 0x0010, load: (): Promise<Sender> => import("./p256_kem.ts") },
+};
+
 export type KemName = keyof typeof KEMS;
+type SealingKemName = keyof typeof SEALING_KEMS;
 
 export async function kemPublicKey(name: KemName, seed: Uint8Array): Promise<Uint8Array> {
   return await (await KEMS[name].load()).getPublicKey(seed);
 }
 
 export async function hpkeSeal(
-  name: KemName,
+  name: SealingKemName,
   publicKey: Uint8Array,
   info: string,
   plain: Uint8Array,
 ): Promise<{ enc: Uint8Array; sealed: Uint8Array }> {
-  const kem = await KEMS[name].load();
+  const kem = await SEALING_KEMS[name].load();
   let encapsulated;
   try {
     encapsulated = await kem.encapsulate(publicKey);
@@ -75,11 +88,11 @@ export async function hpkeOpen(
 
 /** The key schedule of RFC 9180, section 5.1, with no pre-shared key. Wipes `shared`. */
 function schedule(
-  name: KemName,
+  name: SealingKemName,
   shared: Uint8Array,
   info: string,
 ): { key: Uint8Array; nonce: Uint8Array } {
-  const { id } = KEMS[name];
+  const { id } = SEALING_KEMS[name];
   const domain = concat([utf8("HPKE-v1HPKE"), Uint8Array.of(id >> 8, id, 0, 1, 0, 3)]);
   const labeledExtract = (salt: Uint8Array, label: string, ikm: Uint8Array): Uint8Array =>
     extract(sha256, concat([domain, utf8(label), ikm]), salt);

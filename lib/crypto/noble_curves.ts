@@ -24,6 +24,15 @@ export function ed25519Verify(
   }
 }
 
+/** The same point as an X25519 public key (RFC 7748, section 4.1), if it is on the curve. */
+export function ed25519ToX25519(key: Uint8Array): Uint8Array | undefined {
+  try {
+    return ed25519.utils.toMontgomery(key);
+  } catch {
+    return undefined;
+  }
+}
+
 export function x25519PublicKey(secret: Uint8Array): Uint8Array {
   return x25519.getPublicKey(secret);
 }

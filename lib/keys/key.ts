@@ -45,6 +45,14 @@ export interface LockedKey {
   unlock(): Promise<readonly AnySecretKey[]>;
 }
 
+/** The suite of an age plugin's key is the name of its program, which begins so. */
+export const PLUGIN_PREFIX = "age-plugin-";
+
+/** Such a key has `postQuantum: false`, since only running its plugin can tell more. */
+export function isPluginKey(value: unknown): boolean {
+  return isPublicKey(value) && value.format === "age" && `${value.suite}`.startsWith(PLUGIN_PREFIX);
+}
+
 /** Tells a key from a wrapper of the caller's own, which may have a `fingerprint` too. */
 export function isPublicKey(value: unknown): value is AnyPublicKey {
   const key = Object(value);

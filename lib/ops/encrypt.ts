@@ -2,7 +2,7 @@ import { encodeStream } from "../../formats/armor/encode.ts";
 import { PqsealError } from "../../formats/base/error.ts";
 import { type ByteReader, collect, reading } from "../../formats/base/reader.ts";
 import { checkSlotCount } from "../../formats/pqseal/header.ts";
-import { type AnyPublicKey, isPublicKey } from "../keys/key.ts";
+import { type AnyPublicKey, isPluginKey, isPublicKey } from "../keys/key.ts";
 import { checkUsable, nearExpiry } from "../keys/trust.ts";
 import type { EncryptOptions } from "../schemes/options.ts";
 import type { Encryption } from "../schemes/scheme.ts";
@@ -15,11 +15,12 @@ import {
 } from "../schemes/table.ts";
 import { newPassphrase } from "../slots/passphrase.ts";
 import { type BatchOptions, inTurn } from "../slots/passphrase_batch.ts";
+import { notPostQuantum } from "../slots/wrapper.ts";
 import { sealChunks } from "../stream/chunks.ts";
 import { type Hold, holdInMemory } from "../stream/hold.ts";
 import { streamEnds } from "../stream/web.ts";
 import { asKnown } from "./known.ts";
-import { checkSigningOptions } from "./misplaced_options.ts";
+import { checkPostQuantumOption, checkSigningOptions } from "./misplaced_options.ts";
 
 const LACKS: Record<Feature, string> = {
   wrapper: "can be encrypted only to keys of that format",
@@ -106,7 +107,8 @@ export async function startEncryption(
     : undefined;
   checkSlotCount(to?.length ?? 1);
   const seal = async () => (await schemeOf(row)).seal(input, { ...options, to }, hold);
-  const encryption = await (to ? seal() : inTurn(options, seal));
+  // A plugin may ask questions, as a passphrase does.
+  const encryption = await (to && !to.some(isPluginKey) ? seal() : inTurn(options, seal));
   if (!options.armor) return encryption;
   return { file: encodeStream(messageLabel(row), encryptedBytes(input, encryption)) };
 }
@@ -135,12 +137,14 @@ export function checkOptions(options: EncryptOptions): FormatRow {
  */
 function checkSettings(options: EncryptOptions): FormatRow {
   checkSigningOptions(options);
+  checkPostQuantumOption(options);
   const { to = [], passphrase } = options;
   if ((to.length > 0) === (passphrase !== undefined)) {
     throw new PqsealError("no-key", "give either recipients or a passphrase to encrypt to");
   }
   if (passphrase !== undefined) newPassphrase(passphrase);
   const keys = keysAmong(to), formats = [...new Set(keys.map((key) => key.format))];
+  checkPostQuantum(options);
   if (formats.length > 1 && !options.format) {
     throw new PqsealError(
       "unsupported",
@@ -160,6 +164,19 @@ function checkSettings(options: EncryptOptions): FormatRow {
   }
   if (options.armor) messageLabel(row);
   return row;
+}
+
+/** A plugin's recipient passes here. age's scheme checks its labels once the plugin has run. */
+export function checkPostQuantum(
+  { to, requirePostQuantum }: Pick<EncryptOptions, "to" | "requirePostQuantum">,
+): void {
+  const weak = requirePostQuantum && to?.find((one) => !one.postQuantum && !isPluginKey(one));
+  if (!weak) return;
+  throw notPostQuantum(
+    isPublicKey(weak)
+      ? `the key ${weak.fingerprint.slice(0, 16)} (${weak.suite}) is not post-quantum`
+      : "a wrapper among the readers is not post-quantum",
+  );
 }
 
 /** The readers that are public keys. The others are the caller's own wrappers. */

@@ -59,6 +59,14 @@ export function checkDataOption(options: object): void {
   }
 }
 
+/** Refuses `requirePq: true`, which would let a classical reader through. */
+export function checkPostQuantumOption(options: object): void {
+  const fields = options as Fields;
+  const name = fields.requirePostQuantum === undefined &&
+    nameAmong(fields, /^require-?(pq|post-?quantum)$/i, (value) => value === true);
+  if (name) throw misplaced(name, "requirePostQuantum: true");
+}
+
 function checkKnown(fields: Fields): void {
   if (isKey(fields.known)) {
     throw new TypeError("`known` must be a list or a keyring; write `known: [publicKey]`");

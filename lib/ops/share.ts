@@ -2,12 +2,16 @@
 
 import { encodeStream } from "../../formats/armor/encode.ts";
 import { ByteReader, type Source } from "../../formats/base/reader.ts";
+import { quote } from "../../formats/base/text.ts";
+import { isPassphraseSlot, isRecipientSlot } from "../../formats/pqseal/header.ts";
 import type { AnyPublicKey } from "../keys/key.ts";
 import { checkUsable } from "../keys/trust.ts";
 import { cannotShare, type ShareOptions } from "../schemes/stored_header.ts";
 import { armorLabel } from "../schemes/table.ts";
+import { notPostQuantum } from "../slots/wrapper.ts";
 import { holdInMemory } from "../stream/hold.ts";
 import type { Message } from "./detect.ts";
+import { checkPostQuantum } from "./encrypt.ts";
 import { headerReaderOf, type OpenFormat } from "./stored_header.ts";
 
 export interface Sharing {
@@ -23,6 +27,7 @@ export async function startSharing(
 ): Promise<Sharing> {
   const to = [...new Map(options.to.map((key) => [key.fingerprint, key])).values()];
   options.to.forEach(checkUsable);
+  checkPostQuantum(options);
   if (row.name === "pqc") return await shareEnvelope(input, { ...options, to });
   if (row.name !== "pqseal" && row.name !== "age") {
     throw cannotShare(`${row.name} files have room for only one reader`);
@@ -37,6 +42,12 @@ async function shareBare(
   options: ShareOptions,
 ): Promise<Sharing & { readonly growth: number }> {
   const header = await (await headerReaderOf(format))(input);
+  // Our own slots are all post-quantum. age's scheme judges its stanzas itself.
+  const unknown = options.requirePostQuantum && format === "pqseal" &&
+    header.slots.find((slot) => !isRecipientSlot(slot) && !isPassphraseSlot(slot));
+  if (unknown) {
+    throw notPostQuantum(`it has a reader (${quote(unknown.type)}) that is not known to be so`);
+  }
   const { bytes, added } = await header.share(options);
   async function* file(): AsyncGenerator<Uint8Array> {
     yield bytes;

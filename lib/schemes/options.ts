@@ -25,6 +25,11 @@ export interface EncryptOptions {
   readonly armor?: boolean;
   /** A note for the readers, encrypted with the file. */
   readonly comment?: string;
+  /**
+   * Refuses any reader that is not known to be post-quantum, with the reason `not-post-quantum`. A
+   * passphrase counts as post-quantum.
+   */
+  readonly requirePostQuantum?: boolean;
   /** Leaves out the hints that tell someone with a public key whether the file is for it. */
   readonly anonymous?: boolean;
   /** Hides the plaintext's exact length, which costs up to 6.3 % and makes it at least 1 KiB. */

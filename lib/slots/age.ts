@@ -1,13 +1,13 @@
 // The stanzas of age's format (c2sp.org/age, "Native recipient types").
 
 import { asStanza, fromUnpadded, SALT_SIZE, toUnpadded } from "../../formats/age/header.ts";
-import type { KeyBytes } from "../../formats/age/keys.ts";
-import { concat, utf8 } from "../../formats/base/bytes.ts";
+import type { KeyBytes, TagType } from "../../formats/age/keys.ts";
+import { concat, fromHex, utf8 } from "../../formats/base/bytes.ts";
 import { PqsealError } from "../../formats/base/error.ts";
 import type { Slot } from "../../formats/base/slot.ts";
 import { openOnce, sealOnce } from "../crypto/aead.ts";
 import { x25519PublicKey, x25519Shared } from "../crypto/curves.ts";
-import { hkdf } from "../crypto/hash.ts";
+import { hash, hkdf, hmac } from "../crypto/hash.ts";
 import { hpkeOpen, hpkeSeal, kemPublicKey } from "../crypto/hpke.ts";
 import { randomBytes } from "../crypto/random.ts";
 import { checkCost, costOf, scrypt } from "../crypto/scrypt.ts";
@@ -25,6 +25,7 @@ const KEM = "MLKEM768-X25519";
 const X25519_INFO = "age-encryption.org/v1/X25519";
 const HYBRID_INFO = "age-encryption.org/mlkem768x25519";
 const SCRYPT_LABEL = "age-encryption.org/v1/scrypt";
+const P256_POINT_SIZE = 65;
 
 export async function recipientOf({ type, bytes }: KeyBytes): Promise<KeyBytes> {
   return {
@@ -44,6 +45,25 @@ export async function wrapForKey(fileKey: Uint8Array, { type, bytes }: KeyBytes)
   if (!shared) throw new PqsealError("malformed", "a recipient's public key is damaged");
   const body = useAndWipe(wrapKey(shared, share, bytes), (key) => sealOnce(key, fileKey));
   return { type, args: [toUnpadded(share)], body };
+}
+
+/** The tag lets a plugin tell that a stanza is for its key before it asks for a PIN or a touch. */
+export async function wrapForTag(
+  fileKey: Uint8Array,
+  { type, bytes }: KeyBytes<TagType>,
+): Promise<Slot> {
+  const info = `age-encryption.org/${type}`, isHybrid = type === "mlkem768p256tag";
+  const kem = isHybrid ? "MLKEM768-P256" : "DHKEM-P256";
+  const { enc, sealed } = await hpkeSeal(kem, bytes, info, fileKey);
+  const point = isHybrid ? bytes.subarray(-P256_POINT_SIZE) : bytes;
+  // HKDF-Extract, with `info` as its salt.
+  const tag = hmac(utf8(info), concat([enc, hash("sha256", point).subarray(0, 4)]));
+  return { type, args: [toUnpadded(tag.subarray(0, 4)), toUnpadded(enc)], body: sealed };
+}
+
+/** The first argument of a stanza for the SSH key with this fingerprint. */
+export function sshTagOf(fingerprint: string): string {
+  return toUnpadded(fromHex(fingerprint.slice(0, 8)));
 }
 
 export async function unwrapWithKey(

@@ -1,5 +1,6 @@
 // The two interfaces through which every kind of key reaches the file key.
 
+import { PqsealError } from "../../formats/base/error.ts";
 import type { Format } from "../../formats/base/magic.ts";
 import type { Slot } from "../../formats/base/slot.ts";
 import type { SearchOptions } from "./search.ts";
@@ -58,6 +59,13 @@ export interface Unwrapper {
     format: Format,
     options?: SearchOptions,
   ): Promise<Uint8Array | undefined>;
+}
+
+/** The refusal of `requirePostQuantum`. `why` names the reader that is too weak. */
+export function notPostQuantum(why: string): PqsealError {
+  return new PqsealError("unsupported", `post-quantum encryption is required, and ${why}`, {
+    reason: "not-post-quantum",
+  });
 }
 
 /** The slots of all the readers, in order. */

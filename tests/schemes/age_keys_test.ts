@@ -78,10 +78,11 @@ Deno.test("age key files: no recipient is dropped without a word", async () => {
   assert.equal((await parsePublicKeys(`${pqseal}${SHORT}\n`)).length, 2);
   for (
     const [line, code, message] of [
-      [SSH, "unsupported", /SSH/],
-      [under("age1yubikey"), "unsupported", /plugin/],
-      [under("age1tag"), "unsupported", /hardware/],
-      [under("age1tagpq"), "unsupported", /hardware/],
+      [SSH.replace("Jl a@b", ""), "malformed", /SSH/],
+      [SSH + SSH, "malformed", /line of its own/],
+      [under("age1yubikey").slice(0, -1), "malformed", /mistyped/],
+      [under("age1tag").slice(0, -1), "malformed", /mistyped/],
+      [under("age1tagpq"), "malformed", /mistyped/],
       [OTHER.slice(0, -1), "malformed", /mistyped/],
       [OTHER.slice(0, 9), "malformed", /mistyped/],
       [LONG.slice(0, 1000), "malformed", /mistyped/],
@@ -105,8 +106,8 @@ Deno.test("age key files: no recipient is dropped without a word", async () => {
 Deno.test("age key files: a bad identity is named, and never repeated", async () => {
   for (
     const [line, code, message] of [
-      [under("age-plugin-yubikey-").toUpperCase(), "unsupported", /line 2 .*plugin/],
-      ["-----BEGIN OPENSSH PRIVATE KEY-----", "unsupported", /line 2 .*SSH/],
+      [under("age-plugin-yubikey-").toUpperCase().slice(0, -1), "malformed", /line 2 .*mistyped/],
+      ["-----BEGIN OPENSSH PRIVATE KEY-----", "malformed", /line 2 .*SSH/],
       [SECRET.slice(0, -1), "malformed", /line 2 .*mistyped/],
       [SECRET.slice(1), "malformed", /line 2 .*mistyped/],
     ]

@@ -165,8 +165,8 @@ Deno.test("age: inspect tells the readers, the size and whether it is post-quant
 
 Deno.test("age: a file for an SSH key or a plugin says so", async () => {
   const open = (...stanzas) => () => decrypt(withStanzas(...stanzas), { keys: [classical] });
-  await refuses(open("-> ssh-ed25519 a b\n\n"), "unsupported", /SSH key/);
-  await refuses(open("-> piv-p256 a b\n\n"), "unsupported", /plugin/);
+  await refuses(open("-> ssh-ed25519 a b\n\n"), "no-key", /SSH key/);
+  await refuses(open("-> piv-p256 a b\n\n"), "no-key", /plugin/);
   await refuses(open("-> tpm a\n\n"), "no-key", /plugin.*"tpm"/);
   await refuses(open(X25519, "-> ssh-rsa a\n\n"), "no-key", /someone else.*SSH key/);
 });

@@ -2,16 +2,18 @@
 
 import { readHeader } from "../../../formats/age/header.ts";
 import { decodeKeys } from "../../../formats/age/keys.ts";
+import { SSH_SECRET, withoutComments } from "../../../formats/age/magic.ts";
 import { PqsealError } from "../../../formats/base/error.ts";
 import { ByteReader, collect } from "../../../formats/base/reader.ts";
 import { decodeText } from "../../../formats/base/text.ts";
 import { useAndWipe } from "../../crypto/wipe.ts";
-import type { AnyPublicKey } from "../../keys/key.ts";
+import type { AnyPublicKey, AnySecretKey } from "../../keys/key.ts";
 import { passphraseUnwrapper, recipientOf } from "../../slots/age.ts";
 import { openChunks } from "../../stream/chunks.ts";
 import type { Item, StoredSecret } from "../scheme.ts";
 import { Identity, Recipient } from "./keys.ts";
 import { openHeader } from "./payload.ts";
+import { PluginIdentity, PluginRecipient } from "./plugin_keys.ts";
 
 // deno-lint-ignore require-await -- so that bad input rejects
 export async function readPublicKeys(items: readonly Item[]): Promise<AnyPublicKey[]> {
@@ -21,7 +23,7 @@ export async function readPublicKeys(items: readonly Item[]): Promise<AnyPublicK
   }
   const keys = items.filter(({ kind }) => kind === "public key")
     .flatMap(({ bytes }) => decodeKeys("recipient", decodeText(bytes)))
-    .map((key) => new Recipient(key));
+    .map((key) => key.type === "plugin" ? new PluginRecipient(key) : new Recipient(key));
   return [...new Map(keys.map((key) => [key.fingerprint, key])).values()];
 }
 
@@ -29,18 +31,25 @@ export async function readSecretKeys(items: readonly Item[]): Promise<StoredSecr
   const stored: StoredSecret[] = [];
   for (const { kind, bytes } of items) {
     if (kind === "encrypted file") stored.push(...await lockedIn(bytes));
-    if (kind !== "secret key") continue;
-    const identities = await identitiesIn(bytes);
-    stored.push({ locked: false, unlock: () => Promise.resolve(identities) });
+    if (kind === "secret key") stored.push(...await secretsIn(bytes));
   }
   return stored;
 }
 
-function identitiesIn(file: Uint8Array): Promise<Identity[]> {
-  const secrets = decodeKeys("identity", decodeText(file));
-  return Promise.all(
-    secrets.map(async (key) => new Identity(key, new Recipient(await recipientOf(key)))),
+async function secretsIn(file: Uint8Array): Promise<StoredSecret[]> {
+  const text = decodeText(file);
+  const { stored, rest } = text.includes(SSH_SECRET)
+    ? (await import("./ssh_identity.ts")).takeSshKeys(withoutComments(text))
+    : { stored: [], rest: text };
+  const identities = await Promise.all(
+    decodeKeys("identity", rest, stored.length).map(async (key) =>
+      key.type === "plugin"
+        ? new PluginIdentity(key)
+        : new Identity(key, new Recipient(await recipientOf(key)))
+    ),
   );
+  if (identities.length === 0) return stored;
+  return [{ locked: false, unlock: () => Promise.resolve(identities) }, ...stored];
 }
 
 /**
@@ -56,7 +65,10 @@ async function lockedIn(file: Uint8Array): Promise<StoredSecret[]> {
     async unlock(options) {
       const fileKey = await passphraseUnwrapper(options, "key").unwrap(header.stanzas, "age");
       const plan = openHeader(header, fileKey!);
-      return useAndWipe(await collect(openChunks(new ByteReader(payload), plan)), identitiesIn);
+      const inner = await collect(openChunks(new ByteReader(payload), plan));
+      const keys: AnySecretKey[] = [];
+      for (const one of await useAndWipe(inner, secretsIn)) keys.push(...await one.unlock(options));
+      return keys;
     },
   }];
 }

@@ -1,6 +1,11 @@
 // age's recipients and identities as the library's keys.
 
-import { encodeKey, type KeyBytes, type KeyType } from "../../../formats/age/keys.ts";
+import {
+  encodeKey,
+  isSshKey,
+  type KeyBytes,
+  type RecipientKey,
+} from "../../../formats/age/keys.ts";
 import { MESSAGE_LABEL } from "../../../formats/age/magic.ts";
 import { encodeBlock } from "../../../formats/armor/encode.ts";
 import { concat, toHex, utf8 } from "../../../formats/base/bytes.ts";
@@ -15,7 +20,7 @@ import { type MasterKey, seedOf } from "../../keys/master_key.ts";
 import { childSeedsOf, foreignKey, kemKeyOf } from "../../keys/pqseal_family.ts";
 import { takenFrom } from "../../keys/primary_key.ts";
 import { type PublicKey, rawKeysOf } from "../../keys/public_key.ts";
-import { passphraseWrapper, unwrapWithKey, wrapForKey } from "../../slots/age.ts";
+import { passphraseWrapper, unwrapWithKey, wrapForKey, wrapForTag } from "../../slots/age.ts";
 import type { SearchOptions } from "../../slots/search.ts";
 import type { Unwrapper, Wrapper } from "../../slots/wrapper.ts";
 import { sealChunks } from "../../stream/chunks.ts";
@@ -23,23 +28,24 @@ import { sealHeader } from "./payload.ts";
 
 export class Recipient implements AnyPublicKey, Wrapper {
   readonly format = "age";
-  readonly suite: KeyType;
+  readonly suite: RecipientKey["type"];
   readonly fingerprint: string;
   readonly postQuantum: boolean;
   readonly validation?: Validation;
   readonly revocation?: Revocation;
-  readonly #key: KeyBytes;
+  readonly #key: RecipientKey;
   readonly #text: string;
 
   /**
    * Copies the certificates of the primary key `origin`, so that its revocation applies here too.
    */
-  constructor(key: KeyBytes, origin?: AnyPublicKey) {
+  constructor(key: RecipientKey, origin?: AnyPublicKey) {
     this.#key = key;
     this.#text = encodeKey("recipient", key);
     this.suite = key.type;
-    this.fingerprint = toHex(hash("sha256", utf8(this.#text)));
-    this.postQuantum = key.type === "mlkem768x25519";
+    // That of an SSH key is the one that `ssh-keygen -l` shows in base64.
+    this.fingerprint = toHex(hash("sha256", isSshKey(key) ? key.bytes : utf8(this.#text)));
+    this.postQuantum = key.type === "mlkem768x25519" || key.type === "mlkem768p256tag";
     this.validation = origin?.validation;
     this.revocation = origin?.revocation;
   }
@@ -53,7 +59,14 @@ export class Recipient implements AnyPublicKey, Wrapper {
 
   async wrap(fileKey: Uint8Array, format: Format): Promise<Slot[]> {
     if (format !== "age") throw foreignKey("age");
-    return [await wrapForKey(fileKey, this.#key)];
+    const key = this.#key;
+    if (isSshKey(key)) {
+      return [await (await import("../../slots/age_ssh.ts")).wrapForSsh(fileKey, key)];
+    }
+    const { type, bytes } = key;
+    return type === "p256tag" || type === "mlkem768p256tag"
+      ? [await wrapForTag(fileKey, { type, bytes })]
+      : [await wrapForKey(fileKey, { type, bytes })];
   }
 
   export(): string {
@@ -85,16 +98,20 @@ export class Identity implements AnySecretKey, Unwrapper {
     return format === "age" ? await unwrapWithKey(slots, this.#secret, options) : undefined;
   }
 
-  /** Under a passphrase it is an armored age file, which is what `age -i` reads. */
-  async export(options: ExportOptions = {}): Promise<string> {
+  export(options?: ExportOptions): Promise<string> {
     const text = `# public key: ${this.publicKey.export()}${encodeKey("identity", this.#secret)}\n`;
-    if (options.passphrase === undefined) return text;
-    const { header, plan } = await sealHeader([
-      passphraseWrapper(options.passphrase, options.workFactor),
-    ]);
-    const payload = await collect(sealChunks(new ByteReader(utf8(text)), plan));
-    return encodeBlock(MESSAGE_LABEL, concat([header, payload]));
+    return identityFile(text, options);
   }
+}
+
+/** Under a passphrase it is an armored age file, which is what `age -i` reads. */
+export async function identityFile(text: string, options: ExportOptions = {}): Promise<string> {
+  if (options.passphrase === undefined) return text;
+  const { header, plan } = await sealHeader([
+    passphraseWrapper(options.passphrase, options.workFactor),
+  ]);
+  const payload = await collect(sealChunks(new ByteReader(utf8(text)), plan));
+  return encodeBlock(MESSAGE_LABEL, concat([header, payload]));
 }
 
 /** The type of stanza that is written for a key, if age has one for it. */
@@ -118,7 +135,7 @@ function checkConvertible(key: AnyPublicKey): void {
  * the `age1pq1...` line. An age recipient is returned as it is, and any other key is refused.
  */
 export function toAgeRecipient(key: AnyPublicKey): AnyPublicKey {
-  return Recipient.from(key);
+  return key.format === "age" ? key : Recipient.from(key);
 }
 
 /**
@@ -127,5 +144,5 @@ export function toAgeRecipient(key: AnyPublicKey): AnyPublicKey {
  * age identity is returned as it is, and any other key is refused.
  */
 export function toAgeIdentity(key: AnySecretKey): AnySecretKey {
-  return Identity.from(key);
+  return key.publicKey.format === "age" ? key : Identity.from(key);
 }
