@@ -31,6 +31,11 @@ export interface Host extends Streams, Messages, Prompts {
   readonly agent?: Deno.Conn | Error;
   /** Stops a command's reading and writing. main.ts sets none, since Ctrl-C exits the process. */
   readonly signal?: AbortSignal;
+  /**
+   * Keeps the permission to start programs. Once every result of this has been disposed of, the
+   * permission is gone for good. So whoever will start a program never disposes of theirs.
+   */
+  needPrograms(): Disposable;
   /** Until the result is disposed of, a signal kills the process at once, with no cleaning up. */
   suspendSignalHandlers(): Disposable;
 }

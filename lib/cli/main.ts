@@ -24,7 +24,7 @@ export async function main(typed: readonly string[]): Promise<number> {
   const words = markUndecodable(typed);
   // A connection outlives the permission that it was made with.
   const agent = await setUp?.reachAgent(words);
-  setUp?.dropPermissions(words);
+  const needPrograms = setUp?.dropPermissions(words) ?? (() => ({ [Symbol.dispose]() {} }));
 
   /** No `finally` block runs on exit, so temporary files and the terminal are put right here. */
   function interrupt(): never {
@@ -41,6 +41,7 @@ export async function main(typed: readonly string[]): Promise<number> {
     env: (name) => Deno.env.get(name),
     keyringFolder: () => setUp?.defaultHome(),
     agent,
+    needPrograms,
     suspendSignalHandlers,
   });
 }

@@ -5,6 +5,7 @@
 
 import { expandHome, folderOf, isDescriptor, statOf } from "../fs/paths.ts";
 import { defaultHome } from "../keyring/home.ts";
+import type { Host } from "./host.ts";
 
 const WINDOWS = Deno.build.os === "windows";
 const UNNEEDED = ["net", "run", "ffi", "sys"] as const;
@@ -20,6 +21,9 @@ const KEPT = new Map<string, readonly Optional[]>([
   ["git setup", ["run"]],
 ]);
 
+/** Only their keys tell whether these need an age plugin, and a pipe of keys can be read once. */
+const MAY_NEED_PROGRAMS = /^(encrypt|decrypt|list|share|convert)( |$)/;
+
 /** These never decrypt or sign data, so they get no connection to the agent. */
 const WITHOUT_AGENT =
   /^(verify|inspect|armor|dearmor|envelope|key|recipient|revocation|completions|help|agent (start|add))( |$)/;
@@ -28,11 +32,25 @@ const RESTRICTED = WINDOWS ? /^[\\/]{2}(?![?.][\\/][a-z]:[\\/])/i : /^\/(dev|pro
 /** These need no extra permission: Deno allows them, or pqseal treats them as `-`. */
 const UNRESTRICTED = /^\/dev\/(null|zero|u?random|stdin|stdout)$/;
 
-/** Leaves read, write, env and what `KEPT` names, unless a path takes every permission. */
-export function dropPermissions(words: readonly string[]): void {
-  if (hasAll() && needsEveryPermission(words)) return;
-  const kept = KEPT.get(commandIn(words));
-  giveUp(UNNEEDED.filter((name) => !kept?.includes(name)));
+/**
+ * Leaves read, write, env and what `KEPT` names, unless a path takes every permission. The commands
+ * of `MAY_NEED_PROGRAMS` give up `run` later, through the function that this returns.
+ */
+export function dropPermissions(words: readonly string[]): Host["needPrograms"] {
+  const keepsAll = hasAll() && needsEveryPermission(words), command = commandIn(words);
+  const isUndecided = !keepsAll && MAY_NEED_PROGRAMS.test(command);
+  const kept = isUndecided ? ["run"] : KEPT.get(command);
+  if (!keepsAll) giveUp(UNNEEDED.filter((name) => !kept?.includes(name)));
+  const needs = new Set<Disposable>();
+  return () => {
+    const need = {
+      [Symbol.dispose](): void {
+        if (needs.delete(need) && needs.size === 0 && isUndecided) giveUp(["run"]);
+      },
+    };
+    needs.add(need);
+    return need;
+  };
 }
 
 /** Once the agent listens, it only reads the keyring. */

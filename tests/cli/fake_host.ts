@@ -34,6 +34,7 @@ export function fakeHost({ input = "", env = {}, answers, signal }: Options = {}
     env: (name) => env[name],
     keyringFolder: () => env.PQSEAL_HOME,
     signal,
+    needPrograms: () => ({ [Symbol.dispose]() {} }),
     suspendSignalHandlers: () => ({ [Symbol.dispose]() {} }),
   };
   return { host, output, errors, questions };

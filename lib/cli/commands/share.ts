@@ -1,11 +1,13 @@
 import { shareInPlace } from "../../fs/share.ts";
 import type { AnyPublicKey } from "../../keys/key.ts";
 import { checkUsable, nearExpiry } from "../../keys/trust.ts";
+import { checkPostQuantum } from "../../ops/encrypt.ts";
 import type { Args } from "../args/args.ts";
 import type { Context } from "../context.ts";
 import { isStandard, onInput } from "../files/io.ts";
 import { decryptOptions } from "../keys/decrypt_options.ts";
 import { namesRecipients, recipients, refuseStrayKeys } from "../keys/encrypt_options.ts";
+import { requiresPostQuantum } from "../keys/require_pq.ts";
 import { Failure, prefixErrors, UsageError } from "../ui/failure.ts";
 import { describeKey } from "../ui/names.ts";
 import { progressFor } from "../ui/progress.ts";
@@ -20,12 +22,23 @@ export async function share(args: Args, context: Context): Promise<number> {
   if (paths.length === 0 || paths.some(isStandard)) {
     throw new UsageError("share changes files in place, so it cannot take standard input");
   }
+  const requirePostQuantum = requiresPostQuantum(context, args);
+  // A reader or an identity may be a plugin's, so programs are given up only after both are read.
+  const programs = context.needPrograms();
+  const to = await recipients(context, args), optionsFor = await decryptOptions(context, args);
+  programs[Symbol.dispose]();
   await refuseStrayKeys(context, args);
-  const to = await recipients(context, args);
-  await prefixErrors("cannot share", () => to.forEach(checkUsable));
+  const settings = {
+    to,
+    anonymous: args.has("anonymous"),
+    requirePostQuantum,
+    signal: context.signal,
+  };
+  await prefixErrors("cannot share", () => {
+    to.forEach(checkUsable);
+    checkPostQuantum(settings);
+  });
   for (const warning of new Set(to.map(nearExpiry))) if (warning) context.warn(warning);
-  const optionsFor = await decryptOptions(context, args);
-  const settings = { to, anonymous: args.has("anonymous"), signal: context.signal };
 
   let failed = 0;
   for (const path of paths) {

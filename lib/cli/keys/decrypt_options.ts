@@ -9,11 +9,15 @@ import { knownSigners } from "./keyring.ts";
 import { findPublicKeys } from "./public_keys.ts";
 import { decryptionKeys } from "./secret_keys.ts";
 
-/** Gives the options for each file by its name. A passphrase is asked once for all of them. */
+/**
+ * Gives the options for each file by its name. A passphrase is asked once for all of them. This
+ * gives up the permission to start programs, unless a key is a plugin's.
+ */
 export async function decryptOptions(
   context: Context,
   args: Args,
 ): Promise<(name: string) => DecryptOptions & BatchOptions> {
+  using _ = context.needPrograms();
   args.exclude("ignore-signer", "from");
   const from = args.has("from") ? await findPublicKeys(context, args.all("from")) : undefined;
   const keys = await decryptionKeys(context, args.all("identity"));

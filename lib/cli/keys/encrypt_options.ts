@@ -5,7 +5,7 @@ import type { Format } from "../../../formats/base/magic.ts";
 import { checkChunkSize, type Cipher } from "../../../formats/pqseal/header.ts";
 import { folderOf, statOf } from "../../fs/paths.ts";
 import { findEntry } from "../../keyring/naming.ts";
-import type { AnyPublicKey } from "../../keys/key.ts";
+import { type AnyPublicKey, isPluginKey } from "../../keys/key.ts";
 import { checkFeature, checkOptions } from "../../ops/encrypt.ts";
 import { readKeyList } from "../../ops/key_files.ts";
 import type { EncryptOptions } from "../../schemes/options.ts";
@@ -21,6 +21,7 @@ import { keyringEntries } from "./keyring.ts";
 import { checkReadable, signerOf } from "./own_key.ts";
 import { findPublicKeys } from "./public_keys.ts";
 import { recipientsInList } from "./recipient_list.ts";
+import { requiresPostQuantum } from "./require_pq.ts";
 import { findOwnKey } from "./secret_keys.ts";
 
 const LARGEST_KEY_FILE = 256 * KIB;
@@ -39,13 +40,13 @@ export async function resolveEncryption(
   signing: string | boolean,
 ): Promise<Encryption> {
   args.exclude("passphrase", "recipient", "recipients-file");
-  await refuseStrayKeys(context, args);
   const size = args.one("chunk-size");
   const settings = {
     format: args.one("format") as Format | undefined,
     armor: args.has("armor"),
     anonymous: args.has("anonymous"),
     pad: args.has("pad"),
+    requirePostQuantum: requiresPostQuantum(context, args),
     comment: args.one("comment"),
     cipher: args.one("cipher") as Cipher | undefined,
     chunkSize: size === undefined
@@ -53,7 +54,12 @@ export async function resolveEncryption(
       : asUsage(() => checkChunkSize(parseSize(size, "--chunk-size"))),
     onWarning: warnOnce(context),
   };
+  // Unless a recipient is a plugin's, this gives up the permission to start programs.
+  const programs = context.needPrograms();
   const to = args.has("passphrase") ? undefined : await recipients(context, args);
+  programs[Symbol.dispose]();
+  // This reads inputs, so it must come after that.
+  await refuseStrayKeys(context, args);
   const row = await prefixErrors("cannot encrypt", () => {
     // The real passphrase is asked for later; a placeholder lets the other options be checked now.
     const row = checkOptions({ ...settings, to, passphrase: to ? undefined : "-" });
@@ -110,7 +116,9 @@ export async function recipients(context: Context, args: Args): Promise<AnyPubli
   for (const path of args.all("recipients-file")) {
     keys.push(...await recipientsInList(context, path));
   }
-  return keys;
+  if (!keys.some(isPluginKey)) return keys;
+  const { recipientsWithPlugins } = await import("./plugins.ts");
+  return await prefixErrors("cannot use a recipient", () => recipientsWithPlugins(context, keys));
 }
 
 /** Catches `-r team/*.pub`: only the first match is a recipient, and the rest would be inputs. */
@@ -127,7 +135,7 @@ export async function refuseStrayKeys(context: Context, args: Args): Promise<voi
   }
 }
 
-/** Whether `*.pub` could have given both. It catches keys that cannot be read, such as SSH's. */
+/** Whether `*.pub` could have given both. It catches keys that cannot be read, too. */
 function isOfSamePattern(first: string, second: string): boolean {
   return folderOf(first) === folderOf(second) && first.endsWith(".pub") && second.endsWith(".pub");
 }

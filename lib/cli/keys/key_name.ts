@@ -11,9 +11,10 @@ import { isStandard } from "../files/io.ts";
 import { UsageError } from "../ui/failure.ts";
 import { keyringEntries } from "./keyring.ts";
 
-const PUBLIC_TEXT = /^\s*(age1\S{20}|ssh-\S+ )/i;
+const PUBLIC_TEXT = /^\s*(age1\S{20}|age1\S+1\w{6}|ssh-\S+ )/i;
 /** These are recipients even if a file has the same name, since an attacker could plant one. */
-const NEVER_A_FILE = /^\s*(age1[a-z0-9]{20}[a-z0-9\s,]*$|ssh-\S+ AAAA)/i;
+const NEVER_A_FILE =
+  /^\s*(age1[a-z0-9]{20}[a-z0-9\s,]*|age1[a-z][\w.+-]*1[02-9ac-hj-np-z]{6,}\s*)$|(^|\s)(sk|ssh|ecdsa)-\S{1,60}\s+AAAA/i;
 /** With this many digits, making another key whose fingerprint matches is impractical. */
 const UNFORGEABLE_DIGITS = 16;
 const SECRET_TEXT = /AGE-(SECRET-KEY|PLUGIN)-|-----BEGIN |^[\w+/=\s]{1500,}$/i;

@@ -48,10 +48,11 @@ export async function ownKeyInKeyring(context: Context, entry: Entry): Promise<O
 
 export async function ownKeyInFile(context: Context, path: string): Promise<OwnKey> {
   const label = inputName(path);
-  const { file, locked } = await prefixErrors(`cannot use ${label}`, async () => {
+  const { file, stored } = await prefixErrors(`cannot use ${label}`, async () => {
     const file = await readSmall(context, path, "a secret key");
-    return { file, locked: await isLocked(file) };
+    return { file, stored: await storedSecrets(file) };
   });
+  const locked = stored.some(({ locked }) => locked);
   const unlock = unlocker(context, () => key, (options) => parseSecretKeys(file, options));
   const publicKeys: AnyPublicKey[] = [];
   const key: OwnKey = {
@@ -59,6 +60,8 @@ export async function ownKeyInFile(context: Context, path: string): Promise<OwnK
     path,
     file,
     locked,
+    // A locked SSH key shows its public key, so that a file for someone else leaves it locked.
+    publicKey: locked && stored.length === 1 ? stored[0].publicKey : undefined,
     publicKeys,
     unlock,
     async open() {

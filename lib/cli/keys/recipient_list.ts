@@ -2,7 +2,7 @@
 
 import { isSavedMail, type Line } from "../../../formats/armor/key_list.ts";
 import { PqsealError } from "../../../formats/base/error.ts";
-import { decodeText, quote } from "../../../formats/base/text.ts";
+import { decodeText, quote, withoutCommentLines } from "../../../formats/base/text.ts";
 import { digitsOf, findEntry } from "../../keyring/naming.ts";
 import type { AnyPublicKey } from "../../keys/key.ts";
 import { parseSecretKeys, readKeyList } from "../../ops/key_files.ts";
@@ -25,6 +25,9 @@ export function recipientsInList(context: Context, path: string): Promise<AnyPub
   const list = inputName(path);
   return prefixErrors(`cannot use ${list}`, async () => {
     const file = await readSmall(context, path, "a public key");
+    if (onlyPluginIdentities(decodeText(file))) {
+      return (await parseSecretKeys(file)).map(({ publicKey }) => publicKey);
+    }
     const { keys: written, lines, hasSecretKey, whyNoKey } = await readKeyList(file);
     if (hasSecretKey) await checkSecretsAreListed(file, written);
     const keys = await Promise.all(written.map((key) => withKeyringCertificates(context, key)));
@@ -69,6 +72,12 @@ export function recipientsInList(context: Context, path: string): Promise<AnyPub
     }
     return [...keys, ...named.map(([, key]) => key)];
   });
+}
+
+/** A plugin may have no recipients, and encrypt to its identities instead, as with `age -e -i`. */
+function onlyPluginIdentities(text: string): boolean {
+  if (!text.includes("AGE-PLUGIN-")) return false;
+  return withoutCommentLines(text).trim().split(/\s+/).every((word) => /^AGE-PLUGIN-/.test(word));
 }
 
 /** A secret key that was put in the list in place of its public key must not go unnoticed. */

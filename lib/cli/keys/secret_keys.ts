@@ -1,7 +1,8 @@
 // Turns the KEY of a command line into secret keys.
 
 import type { Entry } from "../../keyring/entry.ts";
-import type { LockedKey } from "../../keys/key.ts";
+import { isPluginKey, type LockedKey } from "../../keys/key.ts";
+import type { DecryptOptions } from "../../schemes/options.ts";
 import type { Context } from "../context.ts";
 import { Failure } from "../ui/failure.ts";
 import { agentFor } from "./agent_for.ts";
@@ -23,7 +24,7 @@ export async function findOwnKey(context: Context, name?: string): Promise<OwnKe
 export async function decryptionKeys(
   context: Context,
   names: readonly string[],
-): Promise<LockedKey[]> {
+): Promise<DecryptOptions["keys"]> {
   const keys: OwnKey[] = [];
   for (const name of names) keys.push(await findOwnKey(context, name));
   if (names.length === 0) {
@@ -41,7 +42,8 @@ export async function decryptionKeys(
       agent ? { ...key, unlock: async () => [await agent.secretOf(key)] } : key,
     );
   }
-  return [...ready, ...locked];
+  if (!keys.some(({ publicKeys }) => publicKeys.some(isPluginKey))) return [...ready, ...locked];
+  return [...await (await import("./plugins.ts")).identitiesWithPlugins(context, ready), ...locked];
 }
 
 async function defaultKey(context: Context): Promise<Entry> {

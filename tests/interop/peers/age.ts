@@ -31,6 +31,25 @@ export function installedAge(): AgePeer | undefined {
   return existsSync(join(dir, ".installed")) ? ageIn(dir) : undefined;
 }
 
+/**
+ * Installs the plugins that age keeps outside `cmd/`, and gives their folder. `tagtest` stands in
+ * for a hardware key: it opens what is encrypted to two fixed `age1tag` recipients.
+ */
+export function installAgePlugins(): Promise<string> {
+  const packages = ["extra/...", "tag/internal/age-plugin-tagtest"]
+    .map((path) => `filippo.io/age/${path}@v${VERSION}`);
+  return installOnce(
+    `age-plugins-${VERSION}`,
+    ["go"],
+    (dir) => run(["go", "install", ...packages], { env: { GOBIN: dir } }),
+  );
+}
+
+export function installedAgePlugins(): string | undefined {
+  const dir = join(PEERS, `age-plugins-${VERSION}`);
+  return existsSync(join(dir, ".installed")) ? dir : undefined;
+}
+
 function ageIn(dir: string): AgePeer {
   return {
     version: VERSION,
@@ -41,4 +60,4 @@ function ageIn(dir: string): AgePeer {
   };
 }
 
-if (import.meta.main) await installAge();
+if (import.meta.main) await installAge().then(installAgePlugins);
