@@ -11,7 +11,11 @@ const FOREIGN_FORMATS: readonly (readonly [RegExp, string])[] = [
   [/-----BEGIN PGP /, "it is an OpenPGP file; use gpg for it"],
   [
     /(^|\s)(ssh-(ed25519|rsa|dss)|ecdsa-sha2-\S+) |-----BEGIN OPENSSH /,
-    "it is an SSH key, and SSH keys are not supported",
+    "it looks like an SSH key, but is damaged or incomplete",
+  ],
+  [
+    /-----BEGIN RSA PRIVATE KEY-----/,
+    "it is a PEM key; if it is an SSH key, `ssh-keygen -p -f FILE` rewrites it in OpenSSH's format",
   ],
   // deno-lint-ignore no-control-regex
   [/^PQC[\x02-\x08]/, "it is from a newer version of the PQC Binary Format; use a newer pqseal"],

@@ -24,6 +24,8 @@ export type ErrorReason =
   | "work-factor"
   /** The recipients' keys are of several formats, and no `format` was named. */
   | "mixed-formats"
+  /** `requirePostQuantum` is set, and a reader is not known to be post-quantum. */
+  | "not-post-quantum"
   /** The key that is expired or revoked is the one that signed the input. */
   | "signer-status";
 

@@ -80,7 +80,7 @@ async function describe({ kind }: FoundItem, document: Uint8Array): Promise<Find
     const stored = await storedSecrets(document);
     const locked = stored.find(({ locked }) => locked);
     if (locked) {
-      const { suite } = locked;
+      const { publicKey, suite = publicKey?.suite } = locked;
       // Only unlocking would show whether the certificate is this key's.
       const [found] = await revocationsIn(keyBlocks(document));
       const details = {
@@ -88,7 +88,7 @@ async function describe({ kind }: FoundItem, document: Uint8Array): Promise<Find
         suite,
         ...found && { revocationFor: toHex(found.subject) },
       };
-      return { postQuantum: suite ? true : undefined, details };
+      return { postQuantum: publicKey?.postQuantum ?? (suite ? true : undefined), details };
     }
     const keys = (await Promise.all(stored.map((secret) => secret.unlock({})))).flat();
     const { postQuantum, details } = describeKeys(keys.map((key) => key.publicKey));

@@ -45,6 +45,8 @@ export interface StoredSecret {
   readonly locked: boolean;
   /** The key's suite, if it can be read without unlocking. */
   readonly suite?: string;
+  /** Its public key, if that can be read without unlocking. */
+  readonly publicKey?: AnyPublicKey;
   unlock(options: UnlockOptions): Promise<readonly AnySecretKey[]>;
 }
 

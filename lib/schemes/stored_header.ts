@@ -10,6 +10,8 @@ import type { DecryptOptions } from "./options.ts";
 export interface ShareOptions extends DecryptOptions {
   readonly to: readonly AnyPublicKey[];
   readonly anonymous?: boolean;
+  /** Applies to the readers that the file has, too. */
+  readonly requirePostQuantum?: boolean;
 }
 
 /** A header as it was received. Nothing in it is authenticated yet. */

@@ -12,6 +12,7 @@ import { signatureOf } from "../ui/names.ts";
 
 export async function convert(args: Args, context: Context): Promise<number> {
   if (!namesRecipients(args)) throw new UsageError("say whom to encrypt to, with -r, -R or -p");
+  const programs = context.needPrograms();
   claimInput(context, args);
   if (!args.has("passphrase")) context.passphrases.suggestPassphraseFlag();
 
@@ -23,6 +24,7 @@ export async function convert(args: Args, context: Context): Promise<number> {
     skip: skipUnlessEncrypted,
   });
   const optionsFor = await decryptOptions(context, args);
+  programs[Symbol.dispose]();
   const batch = await checkBatch(context, args, tasks, {
     verb: "convert",
     destination: { content: args.has("armor") ? undefined : "binary" },
