@@ -3,6 +3,7 @@
 import { quote } from "../../formats/base/text.ts";
 import { Args, parseOwnFlags, suggestion } from "./args/args.ts";
 import { LOADERS } from "./commands/mod.ts";
+import type { Run } from "./context.ts";
 import type { Host } from "./host.ts";
 import { type Command, COMMANDS, flagsOf } from "./table.ts";
 import { UsageError } from "./ui/failure.ts";
@@ -37,6 +38,9 @@ export async function runCommand(words: readonly string[], host: Host): Promise<
     return await print(host, [`pqseal ${VERSION}`]);
   }
   if (words[0] === "help") return await runCommand([...words.slice(1), "--help"], host);
+  if (words[0]?.startsWith("--age-plugin=")) {
+    return await runUnlisted(host, words, (await import("./commands/age_plugin.ts")).agePlugin);
+  }
   const command = commandIn(words);
   if (!command) return await withoutCommand(words, host);
 
@@ -50,6 +54,12 @@ export async function runCommand(words: readonly string[], host: Host): Promise<
     import("./context.ts"),
   ]);
   return await runInContext({ ...host, runCommand }, args, run);
+}
+
+/** Runs a command line that another program writes, which the table of commands does not list. */
+async function runUnlisted(host: Host, words: readonly string[], run: Run): Promise<number> {
+  const { runInContext } = await import("./context.ts");
+  return await runInContext({ ...host, runCommand }, new Args(words), run);
 }
 
 function commandIn(words: readonly string[]): Command | undefined {
