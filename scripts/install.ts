@@ -6,7 +6,7 @@ import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import { basename, delimiter, dirname, join, resolve } from "node:path";
 import { bundle } from "./bundle.ts";
-import { callerPath, PERMISSIONS, run, script, WINDOWS } from "./project.ts";
+import { callerPath, COMMAND_NAMES, PERMISSIONS, run, script, WINDOWS } from "./project.ts";
 
 const PROGRAM = "cli.js";
 const RUNTIME = WINDOWS ? "deno.exe" : "deno";
@@ -32,13 +32,16 @@ async function install(): Promise<void> {
   } finally {
     await removeIfThere(staged);
   }
-  const command = join(bin, WINDOWS ? "pqseal.cmd" : "pqseal");
-  // Writing through a link that is already there would change some other file.
-  await removeIfThere(command, false);
-  await Deno.writeTextFile(command, launcher(home), { mode: 0o755 });
+  const [command, plugin] = COMMAND_NAMES.map((name) => join(bin, WINDOWS ? `${name}.cmd` : name));
+  for (const path of [command, plugin]) {
+    // Writing through a link that is already there would change some other file.
+    await removeIfThere(path, false);
+    await Deno.writeTextFile(path, launcher(home), { mode: 0o755 });
+  }
 
   const version = (await run([command, "--version"])).stdout.trim();
-  console.log(`Installed ${version} as ${command}. To uninstall, delete that and ${home}.`);
+  console.log(`Installed ${version} as ${command}, and ${basename(plugin)} beside it.`);
+  console.log(`To uninstall, delete those two and ${home}.`);
   if ((Deno.env.get("PATH") ?? "").split(delimiter).some((part) => part && resolve(part) === bin)) {
     return;
   }

@@ -12,6 +12,9 @@ export const WINDOWS = Deno.build.os === "windows";
  */
 export const PERMISSIONS = ["--no-prompt", "--allow-all"];
 
+/** One program has both names. age looks for the second, and says by a flag what it wants. */
+export const COMMAND_NAMES = ["pqseal", "age-plugin-pqseal"];
+
 /** No import names it, so whatever packages the command must add it. */
 export const WORKER = "lib/fs/threads/worker.ts";
 

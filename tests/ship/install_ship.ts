@@ -36,6 +36,11 @@ Deno.test("install works from a fresh clone of the last commit", (t) =>
       assert.deepEqual(left.sort(), [...names, "deno.json.pqs"].sort());
     });
 
+    await t.step("the plugin is beside it", async () => {
+      const plugin = command.replace(/pqseal(?=(\.cmd)?$)/, "age-plugin-pqseal");
+      await assert.rejects(run([plugin, "--age-plugin=identity-v2"]), /knows identity-v1/);
+    });
+
     await t.step("its worker starts", async () => {
       await Deno.writeFile(join(folder, "large"), new Uint8Array(BYTES_PER_THREAD));
       const program = [await workerProbe(folder), join(root, "lib", "pqseal", "cli.js")];

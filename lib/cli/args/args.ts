@@ -130,8 +130,15 @@ function operandOf(word: string): string {
   return word.startsWith("~") && statOf(word, false) ? throughLinks(word) : pathOf(word);
 }
 
-export function parseOwnFlags(words: readonly string[], names: readonly FlagName[]): Args {
-  return parseFlags(words, new Map(names.map((name) => [name, FLAGS[name]])));
+/** `choices` has the flags whose choices are not the usual ones in this command. */
+export function parseOwnFlags(
+  words: readonly string[],
+  names: readonly FlagName[],
+  choices: Partial<Record<FlagName, readonly string[]>> = {},
+): Args {
+  const flagOf = (name: FlagName): Flag =>
+    choices[name] ? { ...FLAGS[name], choices: choices[name] } : FLAGS[name];
+  return parseFlags(words, new Map(names.map((name) => [name, flagOf(name)])));
 }
 
 /** `4096`, `64K`, `4MiB`, `1g`. */

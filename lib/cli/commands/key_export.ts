@@ -1,5 +1,6 @@
 // `key public` and `key export`.
 
+import { printable } from "../../../formats/base/text.ts";
 import type { AnyPublicKey } from "../../keys/key.ts";
 import { statusOf } from "../../keys/trust.ts";
 import type { Args } from "../args/args.ts";
@@ -8,7 +9,7 @@ import { checkDestination, destinationFrom, isStandard, writeOutput } from "../f
 import type { OwnKey } from "../keys/cache.ts";
 import { asMasterKey, checkReadable } from "../keys/own_key.ts";
 import { findOwnKey } from "../keys/secret_keys.ts";
-import { prefixErrors, UsageError } from "../ui/failure.ts";
+import { Failure, prefixErrors, UsageError } from "../ui/failure.ts";
 
 const ageKeys = () => import("../../schemes/age/keys.ts");
 
@@ -31,6 +32,7 @@ export async function showPublic(args: Args, context: Context): Promise<void> {
 export async function showSecret(args: Args, context: Context): Promise<void> {
   args.exclude("mnemonic", "format");
   args.exclude("paper", "mnemonic", "format");
+  if (args.one("format") === "age-plugin") return await showPluginIdentity(args, context);
   const forAge = wantsAge(args);
   const onScreen = isStandard(args.one("output")) && context.stdout.isTerminal();
   if (args.has("paper") && onScreen) {
@@ -59,6 +61,29 @@ export async function showSecret(args: Args, context: Context): Promise<void> {
       context.warn(
         "this identity opens all that is encrypted to the key, pqseal's files as well as age's",
       );
+    }
+  });
+}
+
+/** It only names a key of the keyring, so nothing is unlocked. */
+async function showPluginIdentity(args: Args, context: Context): Promise<void> {
+  const key = await findOwnKey(context, args.operands.at(0));
+  await prefixErrors("cannot export the key", async () => {
+    if (key.path !== undefined) {
+      throw new Failure("the plugin uses only the keyring; add the key with `pqseal key import`");
+    }
+    const [publicKey] = key.publicKeys, status = statusOf(publicKey);
+    const recipient = (await ageKeys()).toAgeRecipient(publicKey).export();
+    await checkReadable(key);
+    const { encodeOwnIdentity } = await import("../../services/plugin/own_identity.ts");
+    await writeOutput(
+      context,
+      destinationFrom(args),
+      `# For age-plugin-pqseal: ${printable(key.label)}. This file holds no secret.\n` +
+        `# public key: ${recipient}${encodeOwnIdentity(publicKey.fingerprint)}\n`,
+    );
+    if (status !== "valid") {
+      context.warn(`the key is ${status}, so the plugin only decrypts with it`);
     }
   });
 }
