@@ -41,6 +41,9 @@ export async function runCommand(words: readonly string[], host: Host): Promise<
   if (words[0]?.startsWith("--status-fd=")) {
     return await runUnlisted(host, words, (await import("./commands/git.ts")).forGit);
   }
+  if (words[0]?.startsWith("--age-plugin=")) {
+    return await runUnlisted(host, words, (await import("./commands/age_plugin.ts")).agePlugin);
+  }
   const command = commandIn(words);
   if (!command) return await withoutCommand(words, host);
 
