@@ -48,7 +48,9 @@ export async function runCommand(words: readonly string[], host: Host): Promise<
   if (!command) return await withoutCommand(words, host);
 
   const rest = words.slice(command.name.split(" ").length);
-  const args = command.flags ? parseOwnFlags(rest, flagsOf(command)) : new Args(rest);
+  const args = command.flags
+    ? parseOwnFlags(rest, flagsOf(command), command.choices)
+    : new Args(rest);
   if (args.has("help")) return await print(host, (await import("./ui/help.ts")).helpFor(command));
   if (args.has("quiet")) host.beQuiet();
   checkOperands(command, args.operands);

@@ -9,6 +9,8 @@ export interface Command {
   readonly summary: string;
   /** Absent if the command has another tool's syntax, and gets all its arguments as operands. */
   readonly flags?: readonly FlagName[];
+  /** For a flag whose choices are not the usual ones here. */
+  readonly choices?: Partial<Record<FlagName, readonly string[]>>;
   readonly examples: readonly string[];
 }
 
@@ -161,10 +163,12 @@ const commands = [
     operands: "[KEY]",
     summary: "Print a secret key, as its file, as words or for age",
     flags: ["mnemonic", "paper", "format", ...OUTPUT, ...UNLOCK],
+    choices: { format: ["pqseal", "age", "age-plugin"] },
     examples: [
       "key export --mnemonic",
       "key export --paper -o sheet.html",
       "key export --format age -o age-key.txt",
+      "key export --format age-plugin -o identity.txt",
     ],
   },
   {

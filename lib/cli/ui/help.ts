@@ -3,6 +3,13 @@ import { type Command, COMMANDS, flagsOf } from "../table.ts";
 
 const WIDTH = 100;
 
+export const ENVIRONMENT: readonly (readonly [string, string])[] = [
+  ["PQSEAL_HOME", "The keyring's folder"],
+  ["PQSEAL_PASSPHRASE", "The passphrase, unless --passphrase-file gives it"],
+  ["PQSEAL_NEW_PASSPHRASE", "A passphrase that is being set, if it is another one"],
+  ["NO_COLOR", "Turns colour off"],
+];
+
 /** The help of the whole program, or of a group of commands such as `key`. */
 export function overview(group?: string): string[] {
   const commands = COMMANDS.filter(({ name }) => !group || name.startsWith(`${group} `));
@@ -25,12 +32,7 @@ export function overview(group?: string): string[] {
     "  pqseal decrypt report.pdf.pqs",
     "",
     "Environment:",
-    ...columns([
-      ["PQSEAL_HOME", "The keyring's folder"],
-      ["PQSEAL_PASSPHRASE", "The passphrase, unless --passphrase-file gives it"],
-      ["PQSEAL_NEW_PASSPHRASE", "A passphrase that is being set, if it is another one"],
-      ["NO_COLOR", "Turns colour off"],
-    ]),
+    ...columns(ENVIRONMENT),
     "",
     `${more} \`pqseal --version\` shows the version.`,
   ];
@@ -38,7 +40,8 @@ export function overview(group?: string): string[] {
 
 export function helpFor(command: Command): string[] {
   const options = flagsOf(command).map((name): [string, string] => {
-    const { short, value, choices, help } = FLAGS[name];
+    const { short, value, help } = FLAGS[name];
+    const choices = command.choices?.[name] ?? FLAGS[name].choices;
     const written = `${short ? `-${short},` : "   "} --${name}${value ? ` ${value}` : ""}`;
     return [written, choices ? `${help}: ${choices.join(", ")}` : help];
   });
