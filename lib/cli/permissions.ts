@@ -18,6 +18,7 @@ const KEPT = new Map<string, readonly Optional[]>([
   ["agent start", ["run", "net", "sys"]],
   ["agent add", ["run", "net", "sys"]],
   ["git setup", ["run"]],
+  ["convert", ["run"]],
 ]);
 
 /** These never decrypt or sign data, so they get no connection to the agent. */
@@ -31,7 +32,7 @@ const UNRESTRICTED = /^\/dev\/(null|zero|u?random|stdin|stdout)$/;
 /** Leaves read, write, env and what `KEPT` names, unless a path takes every permission. */
 export function dropPermissions(words: readonly string[]): void {
   if (hasAll() && needsEveryPermission(words)) return;
-  const kept = KEPT.get(commandIn(words));
+  const kept = KEPT.get(commandIn(words)) ?? KEPT.get(commandIn(words).split(" ")[0]);
   giveUp(UNNEEDED.filter((name) => !kept?.includes(name)));
 }
 

@@ -130,6 +130,13 @@ const commands = [
     examples: ["inspect letter.txt.pqs", "inspect bob.pub --json"],
   },
   {
+    name: "audit",
+    operands: "PATH...",
+    summary: "Find the encrypted files and keys that a quantum computer would break",
+    flags: ["json"],
+    examples: ["audit letter.txt.pqs photos.zip.pqs --json"],
+  },
+  {
     name: "key generate",
     summary: "Make a key, in the keyring or, with -o, as files",
     flags: [...OWNER, "suite", "no-passphrase", "passphrase-file", ...OUTPUT],

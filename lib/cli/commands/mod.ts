@@ -19,6 +19,7 @@ export const LOADERS: Readonly<Record<CommandName, () => Promise<Run>>> = {
   "verify": async () => (await import("./verify.ts")).verify,
   "convert": async () => (await import("./convert.ts")).convert,
   "inspect": async () => (await import("./inspect.ts")).inspect,
+  "audit": async () => (await import("./audit.ts")).audit,
   "key generate": async () => (await keyCreate()).generate,
   "key list": async () => (await key()).list,
   "key public": async () => (await keyExport()).showPublic,
