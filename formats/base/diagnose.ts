@@ -8,7 +8,11 @@ const REWRITTEN = "it is a binary file that was rewritten as text, as PowerShell
   "and that cannot be undone; make it again with -o FILE or -a";
 
 const FOREIGN_FORMATS: readonly (readonly [RegExp, string])[] = [
-  [/-----BEGIN PGP /, "it is an OpenPGP file; use gpg for it"],
+  [
+    /-----BEGIN PGP MESSAGE/,
+    "it is an OpenPGP file; use gpg for it, or `pqseal convert` to move it to a post-quantum key",
+  ],
+  [/-----BEGIN PGP /, "it is an OpenPGP key or signature; use gpg for it"],
   [
     /(^|\s)(ssh-(ed25519|rsa|dss)|ecdsa-sha2-\S+) |-----BEGIN OPENSSH /,
     "it is an SSH key, and SSH keys are not supported",
@@ -46,8 +50,9 @@ export function recognise(head: Uint8Array, isKnown: IsKnown): PqsealError | und
   const text = decodeText(head);
   const marked = encodingOf(head) !== "utf-8" || startsWith(head, "\xef\xbb\xbf");
   if (marked && isKnown(utf8(text))) return new PqsealError("malformed", REWRITTEN);
-  const foreign = isOpenPgpMessage(head)
-    ? FOREIGN_FORMATS[0]
+  const packet = openPgpStart(head);
+  const foreign = packet
+    ? FOREIGN_FORMATS[packet === "message" ? 0 : 1]
     : FOREIGN_FORMATS.find(([pattern]) => pattern.test(text));
   return foreign && new PqsealError("unsupported", foreign[1]);
 }
@@ -70,11 +75,19 @@ export function explainDamage(sample: Uint8Array, leastPairs = 1): string | unde
   }
 }
 
-/** A first packet that holds a session key or a signature, in either framing (RFC 9580, 4.2). */
-function isOpenPgpMessage([tag, ...rest]: Uint8Array): boolean {
-  if (tag < 0x80) return false;
+/** What binary data seems to be by its first OpenPGP packet, in either framing (RFC 9580, 4.2). */
+export function openPgpStart(head: Uint8Array): "message" | "key or signature" | undefined {
+  const [tag, length] = head;
+  if (!(tag >= 0x80)) return undefined;
   const modern = tag >= 0xc0;
   const type = modern ? tag & 0x3f : (tag >> 2) & 0x0f;
-  const version = rest[modern ? (rest[0] < 192 ? 1 : 2) : 1 << (tag & 3)];
-  return type >= 1 && type <= 6 && version >= 3 && version <= 6;
+  const modernSize = length === 255 ? 5 : length >= 192 && length < 224 ? 2 : 1;
+  const first = head[1 + (modern ? modernSize : [1, 2, 4, 0][tag & 3])];
+  if (type >= 1 && type <= 6) {
+    if (!(first >= 2 && first <= 6)) return undefined;
+    return [1, 3, 4].includes(type) ? "message" : "key or signature";
+  }
+  // Compressed data begins with its algorithm, the marker with "PGP", and literal data with its form.
+  const starts = { 8: "\x01\x02\x03", 10: "P", 11: "btu" }[type];
+  return starts?.includes(String.fromCharCode(first)) ? "message" : undefined;
 }

@@ -1,14 +1,35 @@
+import { KIB } from "../../../formats/base/bytes.ts";
+import { openPgpStart } from "../../../formats/base/diagnose.ts";
+import { SNIFF_LENGTH } from "../../../formats/base/magic.ts";
+import type { ByteReader } from "../../../formats/base/reader.ts";
+import { decodeText } from "../../../formats/base/text.ts";
 import { convertTo } from "../../fs/transfer.ts";
+import { byLabel, isMessage, sniff } from "../../ops/detect.ts";
+import type { Decrypted, EncryptOptions } from "../../schemes/options.ts";
 import { armorLabel } from "../../schemes/table.ts";
 import type { Args } from "../args/args.ts";
 import type { Context } from "../context.ts";
-import { checkBatch, runBatch } from "../files/batch.ts";
-import { claimInput, listTasks, skipUnlessEncrypted, withoutExtension } from "../files/tasks.ts";
+import { type Batch, checkBatch, runBatch } from "../files/batch.ts";
+import { lookAt } from "../files/guard.ts";
+import { isStandard, withInput } from "../files/io.ts";
+import {
+  claimInput,
+  listTasks,
+  skipUnlessEncrypted,
+  withoutExtension,
+  withoutOpenPgpExtension,
+} from "../files/tasks.ts";
 import { decryptOptions, suggestIgnoreSigner } from "../keys/decrypt_options.ts";
 import { namesRecipients, resolveEncryption, unlockEncryption } from "../keys/encrypt_options.ts";
 import { findOwnKey } from "../keys/secret_keys.ts";
 import { UsageError } from "../ui/failure.ts";
 import { signatureOf } from "../ui/names.ts";
+
+/** What an input held beside its data. */
+type Held = Partial<Decrypted> & { readonly openPgpSignatures?: readonly string[] };
+
+/** How far into a text its OpenPGP armor is looked for. */
+const SAMPLE = 64 * KIB;
 
 export async function convert(args: Args, context: Context): Promise<number> {
   if (!namesRecipients(args)) throw new UsageError("say whom to encrypt to, with -r, -R or -p");
@@ -19,8 +40,9 @@ export async function convert(args: Args, context: Context): Promise<number> {
   const { row } = encryption, keepsComments = row.features.includes("comment");
   const keepsPadding = row.features.includes("pad");
   const tasks = listTasks(context, args, {
-    rename: (name) => (withoutExtension(name) ?? name) + row.extension,
-    skip: skipUnlessEncrypted,
+    rename: (name) =>
+      (withoutOpenPgpExtension(name) ?? withoutExtension(name) ?? name) + row.extension,
+    skip: (name) => withoutOpenPgpExtension(name) ? undefined : skipUnlessEncrypted(name),
   });
   const optionsFor = await decryptOptions(context, args);
   const batch = await checkBatch(context, args, tasks, {
@@ -28,32 +50,42 @@ export async function convert(args: Args, context: Context): Promise<number> {
     destination: { content: args.has("armor") ? undefined : "binary" },
     inPlace: true,
   });
+  const throughGpg = await mayNeedGpg(context, batch)
+    ? (await import("../files/openpgp.ts")).openPgpConverter(context, args)
+    : undefined;
   const { options, summary } = await unlockEncryption(context, encryption);
   return await runBatch(
     context,
     batch,
-    ({ input, output, name, inPlace }) =>
+    async ({ input, output, name, inPlace }): Promise<Held> => {
+      const sealing = ({ comment, padded }: Held, armored: boolean): EncryptOptions => ({
+        ...options,
+        armor: options.armor || (inPlace && armored && armorLabel(row) !== undefined),
+        comment: options.comment ?? (keepsComments ? comment : undefined),
+        pad: options.pad || (padded && keepsPadding),
+      });
+      const sample = throughGpg && await sampleIfOpenPgp(input.reader);
+      if (sample) {
+        const converting = throughGpg({ input, output }, sample, (armored) => sealing({}, armored));
+        return { openPgpSignatures: await converting.catch(suggestIgnoreSigner) };
+      }
       // Reading and writing share one batch, so that only one scrypt runs at a time.
-      convertTo(
-        input,
-        output,
-        { ...optionsFor(name), batch: options.batch },
-        ({ comment, padded }, armored) => ({
-          ...options,
-          armor: options.armor || (inPlace && armored && armorLabel(row) !== undefined),
-          comment: options.comment ?? (keepsComments ? comment : undefined),
-          pad: options.pad || (padded && keepsPadding),
-        }),
-      ).catch(suggestIgnoreSigner),
+      const opening = { ...optionsFor(name), batch: options.batch };
+      return await convertTo(input, output, opening, sealing).catch(suggestIgnoreSigner);
+    },
     async ({ from: name, to, result }) => {
       context.say(`converted ${name} to ${to}${summary}`);
-      if (result.signer || result.unverifiedSigner) {
-        const was = await signatureOf(context, name, result, args.has("ignore-signer"));
+      const dropped = result.signer || result.unverifiedSigner
+        ? [await signatureOf(context, name, result as Decrypted, args.has("ignore-signer"))]
+        : result.openPgpSignatures ?? [];
+      for (const was of dropped) {
         context.warn(`the signature of ${name} is dropped, since it cannot carry over (${was})`);
       }
       if (options.signer && !result.signer) {
         const why = result.unverifiedSigner
           ? "had a signature that was not verified"
+          : dropped.length > 0
+          ? "had only an OpenPGP signature"
           : "was not signed";
         context.warn(
           `${name} ${why}, so you signed what nobody vouched for; --from demands a signer`,
@@ -74,6 +106,29 @@ export async function convert(args: Args, context: Context): Promise<number> {
       }
     },
   );
+}
+
+/** Whether any input is an OpenPGP message, or is a pipe, which cannot be looked into beforehand. */
+async function mayNeedGpg(context: Context, { tasks }: Batch): Promise<boolean> {
+  for (const { input, size } of tasks) {
+    if (isStandard(input) || (size === undefined && lookAt(input)?.isDirectory === false)) {
+      return true;
+    }
+    // An input that cannot be read is reported when its turn comes.
+    const found = withInput(context, input, ({ reader }) => sampleIfOpenPgp(reader));
+    if (await found.catch(() => undefined)) return true;
+  }
+  return false;
+}
+
+/** The start of the input, if that is an OpenPGP message and holds none in a format of ours. */
+async function sampleIfOpenPgp(reader: ByteReader): Promise<Uint8Array | undefined> {
+  if (sniff(await reader.peek(SNIFF_LENGTH))) return undefined;
+  const sample = (await reader.peek(SAMPLE)).slice();
+  const labels = [...decodeText(sample).matchAll(/-----BEGIN ([A-Z ]{1,80})-----/g)]
+    .map(([, label]) => label);
+  if (labels.some((label) => isMessage(byLabel(label)))) return undefined;
+  return openPgpStart(sample) === "message" || labels.includes("PGP MESSAGE") ? sample : undefined;
 }
 
 /** -i names the keys to decrypt with. --sign uses it only if it is one key of the right format. */

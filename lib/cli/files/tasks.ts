@@ -37,15 +37,28 @@ export interface Naming {
 
 const EXTENSIONS = [...FORMATS.map(({ extension }) => extension), ".enc"].join("|\\");
 const ENCRYPTED = new RegExp(`(?<=[^\\\\/])((\\${EXTENSIONS})(\\.asc)?|\\.asc)$`, "i");
+const OPENPGP = /(?<=[^\\/])\.(gpg|pgp)(\.asc)?$/i;
 
 /** A name without the extension of an encrypted file, if it has one. */
 export function withoutExtension(name: string): string | undefined {
-  const plain = name.replace(ENCRYPTED, "");
+  return withoutMatch(name, ENCRYPTED);
+}
+
+/** The same for OpenPGP's extensions, which only convert takes. */
+export function withoutOpenPgpExtension(name: string): string | undefined {
+  return withoutMatch(name, OPENPGP);
+}
+
+function withoutMatch(name: string, extension: RegExp): string | undefined {
+  const plain = name.replace(extension, "");
   return plain === name || /^\.\.?$/.test(baseName(plain)) ? undefined : plain;
 }
 
 export function skipUnlessEncrypted(name: string): string | undefined {
-  return withoutExtension(name) ? undefined : "its name is not that of an encrypted file";
+  if (withoutExtension(name)) return undefined;
+  return OPENPGP.test(name)
+    ? "its name is that of an OpenPGP file, which `pqseal convert` takes"
+    : "its name is not that of an encrypted file";
 }
 
 /** Reserves standard input for the data, so that `-r -` cannot read the data as a key. */
