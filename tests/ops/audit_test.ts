@@ -125,6 +125,8 @@ Deno.test("sops's key services are unknown, but for Azure's RSA", async () => {
     "sops:\n    kms: [{enc: AQICAHh}]\n",
   );
   assert.equal(await verdict(flow), null);
+  const nested = await audited(fixture("weak/sops-age.yaml").replace(/^/gm, "  "));
+  assert.deepEqual([nested.format, nested.postQuantum], ["sops", false]);
 });
 
 Deno.test("sops's key groups count against their threshold, in any layout", async () => {
@@ -159,7 +161,7 @@ Deno.test("a long text is called post-quantum only if all of it was read", async
   assert.equal(await verdict(around(MIB)), false);
   assert.equal(await verdict(around(10 * MIB)), null);
   assert.equal(
-    await verdict(fixture("safe/pem-slh-dsa.pem").repeat(5000) + weak.repeat(1) + safe.repeat(99)),
+    await verdict(fixture("safe/pem-slh-dsa.pem").repeat(5000) + weak),
     null,
   );
 });

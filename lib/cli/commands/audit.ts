@@ -7,7 +7,7 @@ import { print, printJson } from "../ui/print.ts";
 
 type Row = Finding & { readonly path: string };
 
-const ENCRYPTED_NAME = /[^\\/]\.(age|enc|gpg|pgp|pqc|pqs|qcrypto|sare)$/i;
+const ENCRYPTED_NAME = /[^\\/]\.(age|gpg|pgp|pqc|pqs|qcrypto|sare)$/i;
 const CONVERT = "pqseal convert --recursive DIR --out-dir NEW -r WHO";
 
 /** What mends each kind of weak file. No path goes into a command, so none needs quoting. */

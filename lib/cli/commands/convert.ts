@@ -25,8 +25,8 @@ import { findOwnKey } from "../keys/secret_keys.ts";
 import { UsageError } from "../ui/failure.ts";
 import { signatureOf } from "../ui/names.ts";
 
-/** What an input held beside its data. */
-type Held = Partial<Decrypted> & { readonly openPgpSignatures?: readonly string[] };
+/** What the old file had beside its data. */
+type Original = Partial<Decrypted> & { readonly openPgpSignatures?: readonly string[] };
 
 /** How far into a text its OpenPGP armor is looked for. */
 const SAMPLE = 64 * KIB;
@@ -57,8 +57,8 @@ export async function convert(args: Args, context: Context): Promise<number> {
   return await runBatch(
     context,
     batch,
-    async ({ input, output, name, inPlace }): Promise<Held> => {
-      const sealing = ({ comment, padded }: Held, armored: boolean): EncryptOptions => ({
+    async ({ input, output, name, inPlace }): Promise<Original> => {
+      const sealing = ({ comment, padded }: Original, armored: boolean): EncryptOptions => ({
         ...options,
         armor: options.armor || (inPlace && armored && armorLabel(row) !== undefined),
         comment: options.comment ?? (keepsComments ? comment : undefined),

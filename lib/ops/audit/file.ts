@@ -21,8 +21,8 @@ export interface Audited {
   read(offset: number, length: number): Uint8Array;
 }
 
-/** All that is read of most files. */
-export const HEAD = 4 * KIB;
+/** All that is read of most files. A shorter head would take no less time, and more second reads. */
+export const HEAD = 32 * KIB;
 /** How much of each end of a long text is searched. */
 const EDGE = 64 * KIB;
 /** The most that is read of a keyring, or of each end of a text with something in it. */
@@ -47,7 +47,7 @@ function auditBinary(file: Audited): Finding | undefined {
   if (head[0] >= 0x80) {
     let outline = outlineOf(head);
     // A keyring that seems whole may only have had a packet end where the head does.
-    if (outline?.kind === "encrypted file" ? !outline.isWhole : outline || isLongKey(head)) {
+    if (outline && (outline.kind !== "encrypted file" || !outline.isWhole)) {
       outline = outlineOf(whole());
     }
     if (!outline?.isCertain) return undefined;
@@ -63,18 +63,13 @@ function auditBinary(file: Audited): Finding | undefined {
   }
 }
 
-/** A post-quantum secret key can be longer than the head. */
-function isLongKey([first, second]: Uint8Array): boolean {
-  return (first === 0xc5 || first === 0xc6) && second >= 0xcf;
-}
-
 async function auditLongerIfNeeded(file: Audited, ends: string): Promise<Finding | undefined> {
   const first = await auditText(ends);
-  if (file.size <= 2 * EDGE || first?.postQuantum === false) return first;
+  if (file.size <= 2 * EDGE) return first;
   // One long armored message has nothing but its payload in the middle.
   const isLone = LONE_MESSAGE.test(ends) && ends.split("-----BEGIN ").length === 2 &&
     !ends.slice(0, ends.length / 2).includes("-----END ");
-  if (isLone && first?.postQuantum) return first;
+  if (isLone && first?.postQuantum !== null) return first;
   const finding = await auditText(endsOf(file, MOST));
   if (file.size <= 2 * MOST || !finding?.postQuantum || isLone || finding.format === "sops") {
     return finding;
@@ -87,7 +82,8 @@ function endsOf(file: Audited, length: number): string {
   const { head, size } = file, encoding = encodingOf(head);
   const decoder = encoding === "utf-8" ? UTF_8 : new TextDecoder(encoding);
   if (size <= 2 * length) return decoder.decode(size > head.length ? file.read(0, size) : head);
-  const ends = [0, size - length - size % 2].map((at) => decoder.decode(file.read(at, length + 1)));
+  // UTF-16 must be entered at an even offset.
+  const ends = [0, size - length + size % 2].map((at) => decoder.decode(file.read(at, length)));
   // The mark ends whatever was cut there, so that the two sides are never read as one.
   return ends.join("\n~\n");
 }

@@ -1,10 +1,15 @@
 // The formats that pqseal reads itself. Each one's scheme already judges its headers.
 
 import { PqsealError } from "../../../formats/base/error.ts";
+import type { Format } from "../../../formats/base/magic.ts";
 import { ByteReader } from "../../../formats/base/reader.ts";
+import type { Scheme } from "../../schemes/scheme.ts";
 import { formatNamed, schemeOf } from "../../schemes/table.ts";
 import type { Match } from "../detect.ts";
 import { type Finding, findingOf, unknown } from "./finding.ts";
+
+/** Each `import()` takes longer than judging a file, even of a module that is loaded. */
+const loaded: Partial<Record<Format, Scheme>> = {};
 
 /** `input` must know its size, or all of it would be read to count it. */
 export async function auditNative(
@@ -16,7 +21,8 @@ export async function auditNative(
     return findingOf(row.name, kind, [["post-quantum, as all of this format are", true]]);
   }
   try {
-    const scheme = await schemeOf(kind === "envelope" ? formatNamed("pqseal") : row);
+    const inner = kind === "envelope" ? formatNamed("pqseal") : row;
+    const scheme = loaded[inner.name] ??= await schemeOf(inner);
     const { postQuantum = null, readers = [] } = await scheme.inspect(
       kind === "envelope" ? await payloadOf(input) : input,
       {},

@@ -30,7 +30,8 @@ export function hasClue(text: string): boolean {
 
 export async function auditText(text: string): Promise<Finding | undefined> {
   const findings: (Finding | undefined)[] = [];
-  if (isSops(text)) {
+  const isFromSops = isSops(text);
+  if (isFromSops) {
     const documents = sopsMetadata(text);
     const readers = documents.flatMap((metadata) => metadata?.groups.flat() ?? []);
     if (!documents.includes(undefined) && readers.length <= MAX_BLOCKS) {
@@ -50,7 +51,8 @@ export async function auditText(text: string): Promise<Finding | undefined> {
     findings.push(await auditNative(match, new ByteReader(EMPTY)));
   }
   const all = [...findings, auditAgentKey(text), ...auditKeyLines(text)];
-  return worstOf(all.filter((finding) => finding !== undefined));
+  const worst = worstOf(all.filter((finding) => finding !== undefined));
+  return worst && isFromSops ? { ...worst, format: "sops" } : worst;
 }
 
 async function auditBlock({ label, bytes }: LooseBlock): Promise<Finding | undefined> {

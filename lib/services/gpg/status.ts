@@ -16,6 +16,8 @@ const SIGNATURES = new Map([
   ["ERRSIG", "gpg could not check it"],
 ]);
 
+const ASK_GPG = "see what gpg --decrypt FILE >/dev/null says";
+
 /** The low 16 bits of libgpg-error's codes. */
 const BAD_PASSPHRASE = 11, BAD_KEY = 19, NO_SECRET_KEY = 17;
 
@@ -59,8 +61,8 @@ export function judge(report: string, exitCode: number, ignoreSigner = false): s
   const signatures = all(...SIGNATURES.keys());
   const excused = exitCode <= 2 && signatures.some(([word]) => word !== "GOODSIG");
   if (exitCode !== 0 && !excused) throw failed(exitCode);
-  return signatures.map(([word, key = ""]) =>
-    `by OpenPGP key ${key.replace(/[^0-9A-F]/g, "").slice(0, 64)}; ${SIGNATURES.get(word)}`
+  return signatures.map((status) =>
+    `by OpenPGP key ${keyIn(status)}; ${SIGNATURES.get(status[0])}`
   );
 }
 
@@ -78,20 +80,23 @@ function whyNotOpened(all: (...words: string[]) => string[][], exitCode: number)
   }
   if (all(...DAMAGE).length > 0) return damaged();
   if (all("BEGIN_DECRYPTION").length === 0) return exitCode > 2 ? failed(exitCode) : damaged();
-  if (isWrongPassphrase(all("ERROR"))) return wrongPassphrase();
-  const hasKey = readers.length > all("NO_SECKEY").length &&
-    all("ERROR").some((status) => codeOf(status) !== NO_SECRET_KEY);
-  if (isForPassphrase || hasKey) {
+  // Releases differ in what else they report when nobody answered, or a key could not be used.
+  const errors = all("ERROR"), gotNone = errors.some(([, where]) => where === "get_passphrase");
+  if (!gotNone && isWrongPassphrase(errors)) return wrongPassphrase();
+  if (isForPassphrase || errors.some((status) => codeOf(status) !== NO_SECRET_KEY)) {
     return new PqsealError(
       "no-key",
-      "gpg got no passphrase or PIN for it, or could not use its key; " +
-        (readers.length > 0
-          ? "see what gpg --decrypt FILE >/dev/null says"
-          : "use --passphrase-file"),
+      readers.length === 0
+        ? "gpg got no passphrase for it; use --passphrase-file"
+        : `gpg got no passphrase or PIN for its key, or could not use the key; ${ASK_GPG}`,
     );
   }
-  const ids = readers.slice(0, 4).map(([, id = ""]) => id.replace(/[^0-9A-F]/g, "").slice(0, 64));
+  const ids = readers.slice(0, 4).map(keyIn);
   return new PqsealError("no-key", `gpg has no secret key for it; it is for ${ids.join(", ")}`);
+}
+
+function keyIn([, id = ""]: readonly string[]): string {
+  return id.replace(/[^0-9A-F]/g, "").slice(0, 64);
 }
 
 /** A code is a number that may have a name after it, and the part of GnuPG in its high bits. */
@@ -118,6 +123,6 @@ function notOneMessage(): PqsealError {
 function failed(exitCode: number): PqsealError {
   return new PqsealError(
     "malformed",
-    `gpg ended with status ${exitCode}; see what gpg --decrypt FILE >/dev/null says`,
+    `gpg ended with status ${exitCode}; ${ASK_GPG}`,
   );
 }
