@@ -31,10 +31,12 @@ function ownCommands() {
       "",
       ...flagsOf(command).flatMap((name) => {
         const { short, choices = [] } = FLAGS[name];
+        // A choice that a command never took was promised too, and is still a usage error there.
+        const all = [...choices, ...command.choices?.[name] ?? []];
         return [
           `--${name}`,
           ...short ? [`-${short}`] : [],
-          ...choices.map((c) => `--${name}=${c}`),
+          ...all.map((c) => `--${name}=${c}`),
         ];
       }),
     ].map((flag) => `pqseal ${command.name} ${flag}`.trim())

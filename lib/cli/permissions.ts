@@ -26,7 +26,7 @@ const MAY_NEED_PROGRAMS = /^(encrypt|decrypt|list|share|convert)( |$)/;
 
 /** These never decrypt or sign data, so they get no connection to the agent. */
 const WITHOUT_AGENT =
-  /^(verify|inspect|armor|dearmor|envelope|key|recipient|revocation|completions|help|agent (start|add))( |$)/;
+  /^(verify|--status-fd=1|inspect|audit|armor|dearmor|envelope|key|recipient|revocation|completions|help|agent (start|add))( |$)/;
 
 const RESTRICTED = WINDOWS ? /^[\\/]{2}(?![?.][\\/][a-z]:[\\/])/i : /^\/(dev|proc|sys)(\/|$)/;
 /** These need no extra permission: Deno allows them, or pqseal treats them as `-`. */
