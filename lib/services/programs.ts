@@ -7,7 +7,9 @@ const ABSOLUTE = WINDOWS ? /^([a-z]:[\\/]|[\\/]{2})/i : /^\//;
 
 /** The first program of this name in a folder of `searchPath`. Relative folders are passed over. */
 export function findProgram(name: string, searchPath = "", endings = [".exe"]): string | undefined {
-  return (WINDOWS ? searchPath.replaceAll('"', "").split(";") : searchPath.split(":")).filter((folder) => ABSOLUTE.test(folder))
+  return (WINDOWS ? searchPath.replaceAll('"', "").split(";") : searchPath.split(":")).filter((
+    folder,
+  ) => ABSOLUTE.test(folder))
     .flatMap((folder) => (WINDOWS ? endings : [""]).map((ending) => join(folder, name + ending)))
     .find(isProgram);
 }

@@ -1,7 +1,5 @@
 import assert from "node:assert/strict";
-import { existsSync } from "node:fs";
-import { join } from "node:path";
-import { PEERS } from "../interop/peers/install.ts";
+import { sops } from "../interop/peers/sops.ts";
 import { quote } from "../pty.ts";
 import { testUnless } from "../ship/shipping.ts";
 import { GnupgSession, NO_GPG } from "./gnupg.ts";
@@ -11,7 +9,7 @@ const fixture = (path: string) =>
   Deno.readFileSync(new URL(`../fixtures/${path}`, import.meta.url));
 const WEAK = fixture("peers/age/x25519.age"), SAFE = fixture("peers/age/hybrid.age");
 const NOT_POSIX = Deno.build.os === "windows" && "it needs a POSIX shell";
-const SOPS = join(PEERS, "go-sops-3.13.1/prefix/bin/sops");
+const SOPS = sops.installed();
 
 /** The command that the report gives under the heading `what`. */
 const remedy = (report: string, what: string) =>
@@ -94,7 +92,7 @@ testUnless(NO_GPG, "the commands for age's and OpenPGP's files and keys mend the
 });
 
 testUnless(
-  NOT_POSIX || (!existsSync(SOPS) && "sops is not installed"),
+  NOT_POSIX || (!SOPS && "sops is not installed"),
   "the command for sops's files mends them",
   async () => {
     using s = new Session();

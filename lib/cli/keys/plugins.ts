@@ -4,14 +4,14 @@ import { printable } from "../../../formats/base/text.ts";
 import type { AnyPublicKey, AnySecretKey, LockedKey } from "../../keys/key.ts";
 import { type Plugin, PluginIdentity, PluginRecipient } from "../../schemes/age/plugin_keys.ts";
 import { pluginNamed, type User } from "../../services/plugin/client.ts";
-import { findProgram } from "../../services/plugin/program.ts";
+import { findPlugin } from "../../services/plugin/program.ts";
 import type { Host } from "../host.ts";
 
 /** Refuses a plugin that is missing now, and not once for each file. */
 export function recipientsWithPlugins(host: Host, keys: readonly AnyPublicKey[]): AnyPublicKey[] {
   return keys.map((key) => {
     if (!(key instanceof PluginRecipient)) return key;
-    findProgram(key.suite, host.env("PATH"));
+    findPlugin(key.suite, host.env("PATH"));
     return key.through(pluginFor(host, key.suite));
   });
 }

@@ -3,7 +3,7 @@
 import { MIB, utf8 } from "../../../formats/base/bytes.ts";
 import { PqsealError } from "../../../formats/base/error.ts";
 import { collect, type Source } from "../../../formats/base/reader.ts";
-import { join } from "../../fs/paths.ts";
+import { findProgram } from "../programs.ts";
 import { judge } from "./status.ts";
 
 export interface GpgOptions {
@@ -18,7 +18,6 @@ export interface GpgOptions {
 }
 
 const WINDOWS = Deno.build.os === "windows";
-const ABSOLUTE = WINDOWS ? /^([a-z]:[\\/]|\\\\)/i : /^\//;
 const MAX_STATUS = MIB;
 
 const FLAGS = [

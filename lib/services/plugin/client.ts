@@ -6,7 +6,7 @@ import { EMPTY } from "../../../formats/base/bytes.ts";
 import { PqsealError, reworded } from "../../../formats/base/error.ts";
 import { quote } from "../../../formats/base/text.ts";
 import type { Plugin } from "../../schemes/age/plugin_keys.ts";
-import { cannotUse, findProgram, Program } from "./program.ts";
+import { cannotUse, findPlugin, Program } from "./program.ts";
 import { encodeStanza, type Stanza } from "./stanzas.ts";
 
 /** The user, as a plugin reaches them. The texts are the plugin's own, and are not escaped. */
@@ -86,7 +86,7 @@ async function converse(
   const broke = (type: string): PqsealError =>
     cannotUse(`${name} does not speak age's plugin protocol: its ${quote(type)} is not valid`);
 
-  await using program = new Program(name, findProgram(name, path), stateMachine, signal);
+  await using program = new Program(name, findPlugin(name, path), stateMachine, signal);
   const first = encodeStanza(isIdentity ? "add-identity" : "add-recipient", [key]);
   for (const command of [first, ...commands, encodeStanza("done")]) program.send(command);
 

@@ -3,19 +3,17 @@
 import { concat, EMPTY, KIB } from "../../../formats/base/bytes.ts";
 import { PqsealError } from "../../../formats/base/error.ts";
 import { quote } from "../../../formats/base/text.ts";
-import { folderOf, join } from "../../fs/paths.ts";
+import { folderOf } from "../../fs/paths.ts";
+import { findProgram } from "../programs.ts";
 import { MAX_TOTAL, type Stanza, StanzaReader } from "./stanzas.ts";
 
-const WINDOWS = Deno.build.os === "windows";
-const ABSOLUTE = WINDOWS ? /^([a-z]:[\\/]|\\\\)/i : /^\//;
-const EXTENSIONS = WINDOWS ? [".exe", ".cmd", ".bat"] : [""];
 /** How long a plugin may take to let go of its hardware once its input has ended, in ms. */
 const GRACE = 2000;
 /** How much of the end of its standard error is kept, to say why it died. */
 const LAST_WORDS = KIB;
 
 /** The program's path. A relative folder of `path`, such as `.`, is never searched. */
-export function findProgram(program: string, path = ""): string {
+export function findPlugin(program: string, path = ""): string {
   if (!/^age-plugin-[\w.+-]+$/.test(program)) {
     throw cannotUse(`${quote(program)} is no plugin's name`);
   }
@@ -25,25 +23,11 @@ export function findProgram(program: string, path = ""): string {
         "install pqseal, or give Deno --allow-run",
     );
   }
-  const folders = path.split(WINDOWS ? ";" : ":").map((part) =>
-    WINDOWS ? part.replaceAll('"', "") : part
-  );
-  const found = folders.filter((folder) => ABSOLUTE.test(folder))
-    .flatMap((folder) => EXTENSIONS.map((extension) => join(folder, program + extension)))
-    .find(isProgram);
+  const found = findProgram(program, path, [".exe", ".cmd", ".bat"]);
   if (found) return found;
   throw cannotUse(
     `a key needs the plugin ${program}, which is not on the PATH (relative folders do not count)`,
   );
-}
-
-function isProgram(path: string): boolean {
-  try {
-    const { isFile, mode } = Deno.statSync(path);
-    return isFile && (WINDOWS || (mode! & 0o111) !== 0);
-  } catch {
-    return false;
-  }
 }
 
 /** Never `malformed` or `truncated`, which would blame the encrypted file. */
