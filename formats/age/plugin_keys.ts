@@ -16,7 +16,8 @@ const MAX_LENGTH = 16 * KIB;
 
 /** A whole word that may be a key. Its length is unknown, so it cannot be wrapped as others can. */
 export const PLUGIN_WORDS = {
-  recipient: /(?<![\w+/\\])age1[\w.+-]*[a-z0-9](?![\w/\\])/gi,
+  // The second choice is never a key. It takes the word, which is then not searched again and again.
+  recipient: /(?<![\w+/\\])age1(?:[\w.+-]*[a-z0-9](?![\w/\\])|[\w.+-]*[/\\]?)/gi,
   identity: /(?<![\w+/\\])age-plugin-[\w.+-]*[a-z0-9](?![\w/\\])/gi,
 };
 

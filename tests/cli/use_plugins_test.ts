@@ -6,7 +6,7 @@ import { toUnpadded } from "../../formats/age/header.ts";
 import { generateAgeIdentity } from "../../lib/entry/age.ts";
 import { encrypt } from "../../mod.ts";
 import { until } from "../fs/cases.ts";
-import { bytes } from "../helpers.ts";
+import { bytes, sample } from "../helpers.ts";
 import { CTRL_C, hasPty, quote } from "../pty.ts";
 import { testUnless } from "../ship/shipping.ts";
 import { InstalledSession, NO_AGE, NO_SH } from "./installed_session.ts";
@@ -244,4 +244,28 @@ testUnless(NO_SH, "--salvage does not run a plugin for each bit of a header", as
   s.write("x.age", await encrypt("hello", { to: [wrapper], format: "age" }));
   await s.refuses("pqseal decrypt --salvage x.age -i x.id -o out", /someone else/);
   assert.equal(Deno.readTextFileSync(`${s.home}/runs`), "run\n");
+});
+
+testUnless(NO_SH, "an error shows no part of a plugin's identity", async () => {
+  using s = await session();
+  // It is longer than what is kept of a plugin's standard error.
+  const identity = bech32.encode("age-plugin-x-", bech32.toWords(sample(900)), false);
+  s.write("x.id", identity.toUpperCase());
+  for (const echo of [identity.toUpperCase(), identity.slice(0, 80)]) {
+    s.program("age-plugin-x", `echo ${echo} >&2`);
+    const { stderr } = await s.refuses(WITH_X, /\(the identity\)/);
+    assert.doesNotMatch(stderr, /\w{20}/);
+  }
+});
+
+testUnless(NO_SH, "a plugin's death is noticed though its child holds the pipes", async () => {
+  // The child ends with the plugin's input, and so only after pqseal has given up.
+  using s = await session("exec 3<&0; (while read _; do :; done) <&3 & exit 3");
+  await s.refuses(WITH_X, /ended before it had finished \(status 3\)/);
+});
+
+testUnless(NO_SH, "-R does not lose a recipient that is joined to an identity", async () => {
+  using s = await session("say 'recipient-stanza 0 x' AAAA; say done");
+  s.write("list", `${identityOf("x")},${CLASSICAL.publicKey.export()}`);
+  await s.refuses("pqseal encrypt a -R list", /cannot use list.*secret key/);
 });

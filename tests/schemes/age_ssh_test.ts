@@ -2,6 +2,7 @@
 
 import assert from "node:assert/strict";
 import { bech32 } from "@scure/base";
+import { PLUGIN_WORDS } from "../../formats/age/plugin_keys.ts";
 import { decrypt, encrypt, parsePublicKeys, parseSecretKeys } from "../../mod.ts";
 import { bytes, refuses, sample, text } from "../helpers.ts";
 import { ED25519, keyFile, lineOf, mpint, RSA } from "./ssh_keys.ts";
@@ -67,4 +68,12 @@ Deno.test("the library reads a plugin's keys, and says that it cannot run the pl
   await refuses(() => decrypt(file, { keys }), "unsupported", /needs the plugin age-plugin-token/);
   const both = await parseSecretKeys(`${identity}\n${keyFile(ED25519)}`);
   assert.equal(text((await decrypt(file, { keys: both })).data), "hi");
+});
+
+Deno.test("a word that only begins like a plugin's recipient is searched once, and refused", async () => {
+  const word = "age1_.".repeat(1000), key = bech32.encode("age1x", [1, 2, 3]);
+  assert.deepEqual(word.match(PLUGIN_WORDS.recipient), [word]);
+  for (const line of [word, `${key}/`, `${key}_`]) {
+    await refuses(() => parsePublicKeys(`${key}\n${line}`), "malformed", /line 2.*mistyped/);
+  }
 });

@@ -77,7 +77,9 @@ export function recipientsInList(context: Context, path: string): Promise<AnyPub
 /** A plugin may have no recipients, and encrypt to its identities instead, as with `age -e -i`. */
 function onlyPluginIdentities(text: string): boolean {
   if (!text.includes("AGE-PLUGIN-")) return false;
-  return withoutCommentLines(text).trim().split(/\s+/).every((word) => /^AGE-PLUGIN-/.test(word));
+  return withoutCommentLines(text).trim().split(/\s+/).every((word) =>
+    /^AGE-PLUGIN-[A-Z0-9_.+-]+$/.test(word)
+  );
 }
 
 /** A secret key that was put in the list in place of its public key must not go unnoticed. */

@@ -78,11 +78,9 @@ async function converse(
   takers: Readonly<Record<string, (result: Stanza) => boolean>>,
 ): Promise<void> {
   const isIdentity = !key.startsWith("age1");
-  // An identity may hold a secret, and a plugin may repeat it in a message.
-  const hidden = (text: string): string =>
-    isIdentity ? text.replaceAll(key, "(the identity)") : text;
+  const hidden = (text: string): string => isIdentity ? withoutIdentity(text, key) : text;
   const textOf = (bytes: Uint8Array): string =>
-    hidden(new TextDecoder().decode(bytes)).slice(0, MAX_TEXT).trim();
+    hidden(new TextDecoder().decode(bytes).slice(0, MAX_TEXT)).trim();
   const broke = (type: string): PqsealError =>
     cannotUse(`${name} does not speak age's plugin protocol: its ${quote(type)} is not valid`);
 
@@ -136,6 +134,13 @@ async function converse(
       program.send(encodeStanza("unsupported"));
     }
   }
+}
+
+/** An identity may hold a secret, and a plugin may repeat it: in part, or in lower case too. */
+function withoutIdentity(text: string, identity: string): string {
+  const mask = "(the identity)";
+  return text.replaceAll(identity, mask)
+    .replace(/[a-z0-9]{12,}/gi, (word) => identity.includes(word.toUpperCase()) ? mask : word);
 }
 
 function fitsHeader(stanza: Stanza): boolean {

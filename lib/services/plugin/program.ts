@@ -62,6 +62,7 @@ export class Program {
   readonly #drained: Promise<void>;
   #lastWords = EMPTY;
   #flooded = false;
+  #afterExit?: ReturnType<typeof setTimeout>;
 
   constructor(name: string, path: string, stateMachine: string, signal?: AbortSignal) {
     this.#name = name;
@@ -85,6 +86,10 @@ export class Program {
     this.#errors = this.#child.stderr.getReader();
     this.#stanzas = new StanzaReader(piecesOf(this.#output), name);
     this.#drained = this.#drainErrors();
+    // The output of a dead plugin never ends while a process that it left behind holds the pipe.
+    this.#child.status.then(() => {
+      this.#afterExit = setTimeout(() => this.#output.cancel().catch(() => {}), GRACE);
+    });
   }
 
   /** Does not wait, since a plugin may write before it reads. If it has died, `read` says so. */
@@ -115,6 +120,7 @@ export class Program {
   async [Symbol.asyncDispose](): Promise<void> {
     this.#kill();
     await this.#child.status;
+    clearTimeout(this.#afterExit);
     removeEventListener("unload", this.#kill);
     // A process that the plugin left behind, such as an agent, may still hold the pipes open.
     this.#input.abort().catch(() => {});
