@@ -269,3 +269,16 @@ testUnless(NO_SH, "-R does not lose a recipient that is joined to an identity", 
   s.write("list", `${identityOf("x")},${CLASSICAL.publicKey.export()}`);
   await s.refuses("pqseal encrypt a -R list", /cannot use list.*secret key/);
 });
+
+testUnless(NO_SH, "a plugin is not given the keyring's passphrase", async () => {
+  using s = await session('echo "[$PQSEAL_PASSPHRASE]" >&2; exit 1');
+  await s.refuses(`export PQSEAL_PASSPHRASE=hidden; ${TO_X}`, /\[\]/);
+});
+
+Deno.test("share warns of a reader that is not known to be post-quantum", async () => {
+  using s = await session();
+  const other = { postQuantum: true, wrap: () => [{ type: "other", args: [], body: bytes("x") }] };
+  s.write("mixed.age", await encrypt("hello", { to: [PQ.publicKey, other], format: "age" }));
+  s.write("new.pub", generateAgeIdentity().publicKey.export());
+  await s.ok("share mixed.age -i pq.key -r new.pub", /warning: .*a reader \("other"\)/);
+});

@@ -24,7 +24,7 @@ export async function findOwnKey(context: Context, name?: string): Promise<OwnKe
 export async function decryptionKeys(
   context: Context,
   names: readonly string[],
-): Promise<DecryptOptions["keys"]> {
+): Promise<NonNullable<DecryptOptions["keys"]>> {
   const keys: OwnKey[] = [];
   for (const name of names) keys.push(await findOwnKey(context, name));
   if (names.length === 0) {

@@ -86,6 +86,14 @@ export async function forRecipients<T>(
         "`age-keygen -pq` makes a key that is",
     );
   }
+  const unknown = present.filter(isReader).find((stanza) => isPostQuantum(stanza) === undefined);
+  if (unknown && classical.length === 0) {
+    options.onWarning?.(
+      `it has a reader (${
+        quote(unknown.type)
+      }) through whom a quantum computer might still open it`,
+    );
+  }
   if (options.anonymous && added.some(({ kind }) => /^ssh-|^(mlkem768)?p256tag$/.test(kind))) {
     options.onWarning?.("an SSH or age1tag recipient cannot be anonymous; its stanza names it");
   }

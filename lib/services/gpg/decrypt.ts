@@ -113,7 +113,6 @@ function terminalFor(env: GpgOptions["env"]): { GPG_TTY?: string } {
   return success ? { GPG_TTY: new TextDecoder().decode(stdout).trim() } : {};
 }
 
-/** An empty or relative entry of the PATH would lead through the current folder, and is left out. */
 function needsGpg(why: string): PqsealError {
   return new PqsealError("unsupported", `it is an OpenPGP file, so it takes gpg, ${why}`);
 }

@@ -55,6 +55,10 @@ export class Program {
         args: [`--age-plugin=${stateMachine}`],
         // The current folder may be a stranger's, and a script could load files from it.
         cwd: folderOf(path),
+        // Only our own plugin has any use for the keyring's passphrase.
+        env: name === "age-plugin-pqseal"
+          ? {}
+          : { PQSEAL_PASSPHRASE: "", PQSEAL_NEW_PASSPHRASE: "" },
         stdin: "piped",
         stdout: "piped",
         stderr: "piped",
