@@ -13,6 +13,8 @@ export interface LooseBlock {
 
 /** SSH's own armor (RFC 4716) has four hyphens and a space. */
 const BEGIN = /----[- ]BEGIN ([A-Z0-9 ]{1,80}?)[- ]----/g;
+/** Hyphens alone do not end a block, since a comment in its header may have some. */
+const BOUNDARY = /----[- ](BEGIN|END)/;
 /** A line end inside a string of JSON or dotenv. */
 const ESCAPED_LINE_END = /\\[rn]/g;
 const HEADER_LINE = /^[ \t>]{0,200}[\w-]{1,80}: .*/gm;
@@ -22,8 +24,8 @@ const BODY_START = new RegExp(`^[${FILLER}]*[A-Za-z0-9+/]{20}`);
 export function* looseBlocks(file: string): Generator<LooseBlock> {
   const text = repairDashes(file);
   for (const { 0: line, 1: label, index } of text.matchAll(BEGIN)) {
-    const start = index + line.length, end = text.indexOf("----", start);
-    const body = text.slice(start, end < 0 ? undefined : end)
+    const rest = text.slice(index + line.length), end = rest.search(BOUNDARY);
+    const body = (end < 0 ? rest : rest.slice(0, end))
       .replace(ESCAPED_LINE_END, "\n").replace(HEADER_LINE, "");
     if (BODY_START.test(body)) yield { label, bytes: leadingBase64(body.replace(FILLERS, "")) };
   }

@@ -19,6 +19,8 @@ type Field = [path: string, value: string];
 
 /** No path to a reader is longer. */
 const MAX_DEPTH = 6;
+/** Every path repeats the names above it, so a longer name is cut. No list of readers has one. */
+const MAX_NAME = 41;
 const READER = /^(?:key_groups\/(\d+)\/)?(\w{1,40})\/\d+\/enc$/;
 const ENC_FIELD = /(?<![A-Za-z0-9+/])enc["']?[ \t]*[:=]/g;
 
@@ -67,7 +69,9 @@ function flatFields(section: string): Field[] {
 function jsonFields(text: string): Field[] {
   const flatten = (value: unknown, path: readonly string[]): Field[] =>
     typeof value === "object" && value !== null && path.length < MAX_DEPTH
-      ? Object.entries(value).flatMap(([name, inner]) => flatten(inner, [...path, name]))
+      ? Object.entries(value).flatMap(([name, inner]) =>
+        flatten(inner, [...path, name.slice(0, MAX_NAME)])
+      )
       : [[path.join("/"), typeof value === "object" ? "" : String(value)]];
   try {
     const start = [...text.matchAll(/"sops"\s*:\s*\{/g)].at(-1)?.index;
@@ -92,7 +96,7 @@ function yamlFields(section: string): Field[] {
     }
     // A list may stand in the same column as the name that it belongs to.
     if (dash) enter(indent.length + 0.5, String(number));
-    enter(indent.length + dash.length, name);
+    enter(indent.length + dash.length, name.slice(0, MAX_NAME));
     fields.push([open.map(({ name }) => name).join("/"), value]);
   }
   return fields;

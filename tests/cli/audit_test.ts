@@ -23,6 +23,8 @@ Deno.test("audit lists, counts, and ends with status 1 only if something is weak
   assert.equal(code, 1);
   assert.match(stdout, /^weak +age +tree.deep.old: encrypted to X25519\nunknown .*odd.gpg/);
   assert.match(stdout, /^1 weak, 1 unknown, 1 post-quantum; 4 files read\n\nage files \(1\)/m);
+  // --recursive would skip this one for its name, with status 0.
+  assert.match(stdout, /delete none that it skips/);
 
   const json = await s.run("audit tree/deep/old tree/new.age tree/plain tree/new.age --json");
   assert.equal(json.code, 1);

@@ -222,3 +222,27 @@ gpgTest("a signal ends gpg too, and leaves nothing", async (s) => {
   }
   assert.deepEqual(s.list(), before);
 }, NO_GPG || lacks("pgrep"));
+
+gpgTest("a second message that gpg would pass over is not dropped", async (s) => {
+  await s.script(`g -r old -a -e note; pqseal encrypt -a -r new.pub note -o ours
+    sed 's/^/> /' note.asc | cat note.asc - > quoted.asc
+    head -c -1 note.asc | cat - note.asc > joined.asc
+    (cat note.asc; yes filler | head -n 100000; cat ours) > far.asc
+    cat ours note.asc > mixed.asc`);
+  const names = ["quoted.asc", "joined.asc", "far.asc", "mixed.asc"];
+  await allFail(s, Object.fromEntries(names.map((name) => [name, /but several/])));
+});
+
+gpgTest("a sops file is not taken for the data key in it", async (s) => {
+  for (const name of ["age", "pgp"]) {
+    const fixture = new URL(`../fixtures/audit/weak/sops-${name}.yaml`, import.meta.url);
+    s.write(`${name}.enc`, Deno.readFileSync(fixture));
+  }
+  await allFail(s, { "age.enc": /is a sops file/, "pgp.enc": /is a sops file/ });
+});
+
+gpgTest("gpg's warning about the mode of its folder stops nothing", async (s) => {
+  await s.script(`g -r old -e note; chmod 755 "$GNUPGHOME"`);
+  await s.ok("convert note.gpg -r new.pub");
+  assert.equal(text(await opened(s.read("note.pqs"))), NOTE);
+});

@@ -176,3 +176,30 @@ Deno.test("little is read of a large file", async () => {
   assert.equal((await audited(concat([read("audit/weak/openpgp-ecdh.gpg"), data]))).cost, 0);
   assert.equal((await audited(data)).cost, 0);
 });
+
+Deno.test("post-quantum readers of a sops file hide nothing else in it", async () => {
+  const safe = fixture("safe/sops-age.yaml");
+  const beside = (path: string) => `${safe}---\nitem:\n${fixture(path).replace(/^/gm, "  ")}`;
+  for (
+    const [content, expected] of [
+      [beside("weak/pem-ec.pem"), "pem"],
+      [beside("../peers/age/x25519.key"), "age"],
+      [beside("weak/sops-age.yaml"), "sops"],
+      [fixture("weak/sops-age.json") + fixture("safe/sops-groups.json"), "sops"],
+    ]
+  ) {
+    const { format, postQuantum } = await audited(content);
+    assert.deepEqual([format, postQuantum], [expected, false]);
+  }
+});
+
+Deno.test("a long name in sops's metadata is not copied for each field under it", async () => {
+  const mac = `mac: ENC[AES256_GCM,data:${"A".repeat(30)}]\n`, name = "a".repeat(MIB);
+  assert.equal(await verdict(`${mac}sops:\n ${name}:\n${"  b:\n".repeat(20_000)}`), null);
+  assert.equal(await verdict(`${mac}"sops": {"${name}": [${"1,".repeat(20_000)}1]}}`), null);
+});
+
+Deno.test("hyphens in an armor's comment do not hide it", async () => {
+  const message = fixture("weak/openpgp-hidden.asc").replace("\n", "\nComment: ---- mine ----\n");
+  assert.equal(await verdict(message), false);
+});

@@ -14,14 +14,14 @@ const CONVERT = "pqseal convert --recursive DIR --out-dir NEW -r WHO";
 function remedyFor({ format, kind }: Finding): readonly [what: string, how: string] {
   if (format === "sops") {
     return [
-      "sops files: leave only age1pq1 recipients in .sops.yaml, and then",
+      "sops files: leave only age1pq1 recipients in .sops.yaml, your own among them, and then",
       "sops updatekeys --yes FILE && sops rotate --in-place FILE",
     ];
   }
   if (kind === "encrypted file") {
     return format === "openpgp"
-      ? ["OpenPGP files: convert them through your gpg, and then delete the old ones", CONVERT]
-      : ["age files: convert them, and then delete the old ones", `${CONVERT} -i OLD_KEY`];
+      ? ["OpenPGP files: convert them through your gpg; delete none that it skips", CONVERT]
+      : ["age files: convert them; delete none that it skips", `${CONVERT} -i OLD_KEY`];
   }
   if (format === "pem" || format === "der") {
     return [

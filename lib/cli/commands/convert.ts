@@ -1,5 +1,6 @@
 import { KIB } from "../../../formats/base/bytes.ts";
 import { openPgpStart } from "../../../formats/base/diagnose.ts";
+import { PqsealError } from "../../../formats/base/error.ts";
 import { SNIFF_LENGTH } from "../../../formats/base/magic.ts";
 import type { ByteReader } from "../../../formats/base/reader.ts";
 import { decodeText } from "../../../formats/base/text.ts";
@@ -66,6 +67,7 @@ export async function convert(args: Args, context: Context): Promise<number> {
         comment: options.comment ?? (keepsComments ? comment : undefined),
         pad: options.pad || (padded && keepsPadding),
       });
+      await refuseSops(input.reader);
       const sample = throughGpg && await sampleIfOpenPgp(input.reader);
       if (sample) {
         const converting = throughGpg({ input, output }, sample, (armored) => sealing({}, armored));
@@ -123,14 +125,25 @@ async function mayNeedGpg(context: Context, { tasks }: Batch): Promise<boolean> 
   return false;
 }
 
-/** The start of the input, if that is an OpenPGP message and holds none in a format of ours. */
+/** The start of the input, if that is an OpenPGP message or a text with one. */
 async function sampleIfOpenPgp(reader: ByteReader): Promise<Uint8Array | undefined> {
   if (sniff(await reader.peek(SNIFF_LENGTH))) return undefined;
   const sample = (await reader.peek(SAMPLE)).slice();
   const labels = [...decodeText(sample).matchAll(/-----BEGIN ([A-Z ]{1,80})-----/g)]
     .map(([, label]) => label);
+  if (labels.includes("PGP MESSAGE")) return sample;
   if (labels.some((label) => isMessage(byLabel(label)))) return undefined;
-  return openPgpStart(sample) === "message" || labels.includes("PGP MESSAGE") ? sample : undefined;
+  return openPgpStart(sample) === "message" ? sample : undefined;
+}
+
+/** The message in a sops file is only its data key, which would pass for all of the file. */
+async function refuseSops(reader: ByteReader): Promise<void> {
+  if (sniff(await reader.peek(SNIFF_LENGTH))) return;
+  if (!decodeText(await reader.peek(SAMPLE)).includes("ENC[AES256_GCM,data:")) return;
+  throw new PqsealError(
+    "unsupported",
+    "it is a sops file, which only sops can move to another key; `pqseal audit` on it says how",
+  );
 }
 
 /** -i names the keys to decrypt with. --sign uses it only if it is one key of the right format. */

@@ -1,7 +1,7 @@
 // Converts the OpenPGP inputs of a batch, which gpg decrypts.
 
 import { PqsealError } from "../../../formats/base/error.ts";
-import { ByteReader } from "../../../formats/base/reader.ts";
+import { ByteReader, type Source } from "../../../formats/base/reader.ts";
 import { decodeText } from "../../../formats/base/text.ts";
 import { outlineOf } from "../../../formats/openpgp/outline.ts";
 import { looseBlocks } from "../../../formats/pem/blocks.ts";
@@ -9,11 +9,14 @@ import { type Input, thenCheckUnchanged } from "../../fs/input.ts";
 import type { Output } from "../../fs/output.ts";
 import { checkUnchanged } from "../../fs/regular_file.ts";
 import { withSpool } from "../../fs/spool.ts";
+import { byLabel, isMessage } from "../../ops/detect.ts";
 import { encryptedBytes, startEncryption } from "../../ops/encrypt.ts";
 import type { EncryptOptions } from "../../schemes/options.ts";
 import { gpgDecrypt } from "../../services/gpg/decrypt.ts";
 import type { Args } from "../args/args.ts";
 import type { Context } from "../context.ts";
+
+const BEGIN = /-----BEGIN ([A-Z ]{1,80})-----/g, LONGEST_BEGIN = 96;
 
 /** `sample` is the start of the input. Gives a description of each signature that is dropped. */
 export type ConvertOpenPgp = (
@@ -33,12 +36,13 @@ export function openPgpConverter(context: Context, args: Args): ConvertOpenPgp {
         "it is an OpenPGP file, and no OpenPGP signature can satisfy --from",
       );
     }
-    const [block] = sample[0] >= 0x80 && outlineOf(sample) ? [] : looseBlocks(decodeText(sample));
+    const isBinary = sample[0] >= 0x80 && outlineOf(sample) !== undefined;
+    const [block] = isBinary ? [] : looseBlocks(decodeText(sample));
     // A passphrase that was meant for something else could use up the tries of a smart card's PIN.
     const isForPassphrase = outlineOf(block?.bytes ?? sample)?.algorithms
       .every((reader) => reader === "passphrase");
     const signatures: string[] = [];
-    const provisional = gpgDecrypt(input.reader, {
+    const provisional = gpgDecrypt(isBinary ? input.reader : withOneMessage(input.reader), {
       env: context.env,
       passphrase: isForPassphrase ? await context.passphrases.supplied() : undefined,
       ignoreSigner: args.has("ignore-signer"),
@@ -66,4 +70,24 @@ export function openPgpConverter(context: Context, args: Args): ConvertOpenPgp {
     turn = done.catch(() => {});
     return done;
   };
+}
+
+/** gpg passes in silence over a second message that is quoted, indented or of another format. */
+async function* withOneMessage(text: Source): AsyncGenerator<Uint8Array> {
+  const decoder = new TextDecoder();
+  let count = 0, before = "";
+  for await (const part of text) {
+    const piece = before + decoder.decode(part);
+    for (const { 0: line, 1: label, index } of piece.matchAll(BEGIN)) {
+      const isNew = index + line.length > before.length;
+      if (isNew && (label === "PGP MESSAGE" || isMessage(byLabel(label))) && ++count > 1) {
+        throw new PqsealError(
+          "malformed",
+          "it is not one encrypted message but several; put each in a file of its own",
+        );
+      }
+    }
+    before = piece.slice(-LONGEST_BEGIN);
+    yield part;
+  }
 }

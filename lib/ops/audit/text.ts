@@ -1,6 +1,6 @@
 // What a text may hold: sops's metadata, armored blocks, and keys on lines of their own.
 
-import { EMPTY } from "../../../formats/base/bytes.ts";
+import { EMPTY, toHex } from "../../../formats/base/bytes.ts";
 import { ByteReader } from "../../../formats/base/reader.ts";
 import { type LooseBlock, looseBlocks } from "../../../formats/pem/blocks.ts";
 import { base64Keys, kindOfKey } from "../../../formats/qcrypto/kyber_key.ts";
@@ -31,15 +31,19 @@ export function hasClue(text: string): boolean {
 export async function auditText(text: string): Promise<Finding | undefined> {
   const findings: (Finding | undefined)[] = [];
   const isFromSops = isSops(text);
+  // The copies of sops's data key, which count by their key groups and not one by one.
+  let dataKeys: Set<string> | undefined;
   if (isFromSops) {
     const documents = sopsMetadata(text);
     const readers = documents.flatMap((metadata) => metadata?.groups.flat() ?? []);
     if (!documents.includes(undefined) && readers.length <= MAX_BLOCKS) {
-      return worstOf(await Promise.all(documents.map((metadata) => auditSops(metadata!))));
-    }
-    findings.push(unknown("sops", "encrypted file", "its list of readers cannot be read"));
+      findings.push(worstOf(await Promise.all(documents.map((metadata) => auditSops(metadata!)))));
+      const blocks = readers.flatMap(({ enc }) => [...looseBlocks(enc)]);
+      dataKeys = new Set(blocks.map(({ bytes }) => toHex(bytes)));
+    } else findings.push(unknown("sops", "encrypted file", "its list of readers cannot be read"));
   }
   for (const block of looseBlocks(text)) {
+    if (dataKeys?.has(toHex(block.bytes))) continue;
     if (findings.length === MAX_BLOCKS) {
       findings.push(unknown("unknown", "public key", `it has more than ${MAX_BLOCKS} blocks`));
       break;
@@ -50,9 +54,12 @@ export async function auditText(text: string): Promise<Finding | undefined> {
     const match = { row: formatNamed("qcrypto"), kind: kindOfKey(key)! };
     findings.push(await auditNative(match, new ByteReader(EMPTY)));
   }
-  const all = [...findings, auditAgentKey(text), ...auditKeyLines(text)];
+  // sops also lists the public key of each reader.
+  const lines = auditKeyLines(text).filter(({ kind }) => !dataKeys || kind === "secret key");
+  const all = [...findings, auditAgentKey(text), ...lines];
   const worst = worstOf(all.filter((finding) => finding !== undefined));
-  return worst && isFromSops ? { ...worst, format: "sops" } : worst;
+  const isForSops = isFromSops && (!dataKeys || worst?.kind === "encrypted file");
+  return worst && isForSops ? { ...worst, format: "sops" } : worst;
 }
 
 async function auditBlock({ label, bytes }: LooseBlock): Promise<Finding | undefined> {

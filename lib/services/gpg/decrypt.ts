@@ -31,6 +31,8 @@ const FLAGS = [
   "--trust-model=always",
   // The log repeats text from the file. Without it, standard error carries only status lines.
   `--log-file=${WINDOWS ? "nul" : "/dev/null"}`,
+  // This warning comes before the log is opened.
+  "--no-permission-warning",
   "--status-fd=2",
   "--output=-",
 ];
@@ -113,7 +115,6 @@ function terminalFor(env: GpgOptions["env"]): { GPG_TTY?: string } {
   return success ? { GPG_TTY: new TextDecoder().decode(stdout).trim() } : {};
 }
 
-/** An empty or relative entry of the PATH would lead through the current folder, and is left out. */
 function needsGpg(why: string): PqsealError {
   return new PqsealError("unsupported", `it is an OpenPGP file, so it takes gpg, ${why}`);
 }
