@@ -31,6 +31,8 @@ const FLAGS = [
   "--trust-model=always",
   // The log repeats text from the file. Without it, standard error carries only status lines.
   `--log-file=${WINDOWS ? "nul" : "/dev/null"}`,
+  // This warning comes before the log is opened.
+  "--no-permission-warning",
   "--status-fd=2",
   "--output=-",
 ];
