@@ -1,23 +1,16 @@
 // Replaces an encrypted file with one that has more readers.
 
-import { KIB } from "../../formats/base/bytes.ts";
 import { PqsealError } from "../../formats/base/error.ts";
 import type { AnyPublicKey } from "../keys/key.ts";
 import { findMessage } from "../ops/detect.ts";
 import { startSharing } from "../ops/share.ts";
 import { cannotShare, type ShareOptions } from "../schemes/stored_header.ts";
-import { armorLabel } from "../schemes/table.ts";
 import type { Input } from "./input.ts";
 import { chmodIfAllowed } from "./mode.ts";
+import { isOnlyArmor } from "./only_armor.ts";
 import { writeTarget } from "./output.ts";
 import { isDescriptor } from "./paths.ts";
-import { changed, checkUnchanged, readAt, type RegularFile, reopen } from "./regular_file.ts";
-
-/** How much is read at each end of an armored file to find its BEGIN and END lines. */
-const EDGE = KIB;
-const SCAN = 64 * KIB;
-/** All that is not base64 or white space in one BEGIN line and one END line. */
-const DASHES = "-".repeat(20);
+import { changed, checkUnchanged } from "./regular_file.ts";
 
 /** Gives the readers who were added. If there is none, the file is not written. */
 export async function shareInPlace(
@@ -28,7 +21,7 @@ export async function shareInPlace(
     throw new PqsealError("unsupported", "it is changed in place, so it must be a regular file");
   }
   const message = await findMessage(reader);
-  if (message.armored && !isOnlyArmor(regular, armorLabel(message.row))) {
+  if (message.armored && !isOnlyArmor(regular)) {
     throw cannotShare("it is more than plain armor, and the text around that would be lost");
   }
   const { added, file } = await startSharing(message, options);
@@ -45,25 +38,6 @@ export async function shareInPlace(
     copyAccess(regular.file.statSync(), output.staged.path);
   });
   return added;
-}
-
-function isOnlyArmor(regular: RegularFile, label?: string): boolean {
-  // The input's own handle may be reading ahead.
-  using file = reopen(regular, { read: true });
-  const { size } = regular.info;
-  function textAt(offset: number, most: number): string {
-    const bytes = new Uint8Array(Math.min(most, size - offset));
-    if (!readAt(file, offset, bytes)) throw changed();
-    return new TextDecoder().decode(bytes);
-  }
-  // Text after the END line may itself end with such a line, so the edges alone prove nothing.
-  let marks = "";
-  for (let at = 0; at < size && marks.length <= DASHES.length; at += SCAN) {
-    marks += textAt(at, SCAN).replace(/[A-Za-z0-9+/=\s]+/g, "");
-  }
-  return marks === DASHES &&
-    textAt(0, EDGE).trim().startsWith(`-----BEGIN ${label}-----`) &&
-    textAt(Math.max(size - EDGE, 0), EDGE).trim().endsWith(`-----END ${label}-----`);
 }
 
 function copyAccess({ uid, gid, mode }: Deno.FileInfo, path: string): void {

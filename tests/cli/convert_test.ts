@@ -99,3 +99,13 @@ Deno.test("it changes a passphrase", async () => {
   await s.ok("convert a.age -p --passphrase-file old --new-passphrase-file new");
   assert.equal(text((await decrypt(s.read("a.pqs"), { passphrase: "new" })).data), "hi");
 });
+
+Deno.test("text around armor is not lost by converting in place", async () => {
+  using s = new Session();
+  await s.ok("key generate --name Ann --no-passphrase");
+  const mail = `Keep this.\n${(await s.ok("encrypt -a", undefined, { input: "hi" })).stdout}`;
+  s.write("mail", mail);
+  await s.fails("convert mail -r ann -o mail --force", /more than plain armor/);
+  assert.equal(s.text("mail"), mail);
+  await s.ok("convert mail -r ann -o other");
+});

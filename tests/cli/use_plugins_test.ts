@@ -231,9 +231,11 @@ testUnless(NO_SH, "the permission to run programs is gone before an input is rea
       "list pq.age -i pq.key",
       "encrypt -r pq.pub pq.age",
       "share -i pq.key -r pq.pub pq.age",
-      "convert pq.age -i pq.key -r pq.pub -o new.age",
     ]
   ) assert.deepEqual(await granted(line), ["granted:"], line);
+  // convert first looks at how each input begins, to learn whether it needs gpg.
+  const converting = await granted("convert pq.age -i pq.key -r pq.pub -o new.age");
+  assert.deepEqual(converting, ["granted:run", "granted:"]);
   assert.deepEqual(await granted("decrypt --check pq.age -i - <x.id"), ["granted:run"]);
 });
 

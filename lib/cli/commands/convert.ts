@@ -4,6 +4,7 @@ import { PqsealError } from "../../../formats/base/error.ts";
 import { SNIFF_LENGTH } from "../../../formats/base/magic.ts";
 import type { ByteReader } from "../../../formats/base/reader.ts";
 import { decodeText } from "../../../formats/base/text.ts";
+import { isOnlyArmor } from "../../fs/only_armor.ts";
 import { convertTo } from "../../fs/transfer.ts";
 import { byLabel, isMessage, sniff } from "../../ops/detect.ts";
 import type { Decrypted, EncryptOptions } from "../../schemes/options.ts";
@@ -23,7 +24,7 @@ import {
 import { decryptOptions, suggestIgnoreSigner } from "../keys/decrypt_options.ts";
 import { namesRecipients, resolveEncryption, unlockEncryption } from "../keys/encrypt_options.ts";
 import { findOwnKey } from "../keys/secret_keys.ts";
-import { UsageError } from "../ui/failure.ts";
+import { Failure, UsageError } from "../ui/failure.ts";
 import { signatureOf } from "../ui/names.ts";
 
 /** What the old file had beside its data. */
@@ -61,12 +62,19 @@ export async function convert(args: Args, context: Context): Promise<number> {
     context,
     batch,
     async ({ input, output, name, inPlace }): Promise<Original> => {
-      const sealing = ({ comment, padded }: Original, armored: boolean): EncryptOptions => ({
-        ...options,
-        armor: options.armor || (inPlace && armored && armorLabel(row) !== undefined),
-        comment: options.comment ?? (keepsComments ? comment : undefined),
-        pad: options.pad || (padded && keepsPadding),
-      });
+      function sealing({ comment, padded }: Original, armored: boolean): EncryptOptions {
+        if (inPlace && armored && !isOnlyArmor(input.regular!)) {
+          throw new Failure(
+            "it is more than plain armor, and the rest would be lost; name another output",
+          );
+        }
+        return {
+          ...options,
+          armor: options.armor || (inPlace && armored && armorLabel(row) !== undefined),
+          comment: options.comment ?? (keepsComments ? comment : undefined),
+          pad: options.pad || (padded && keepsPadding),
+        };
+      }
       await refuseSops(input.reader);
       const sample = throughGpg && await sampleIfOpenPgp(input.reader);
       if (sample) {
