@@ -15,6 +15,12 @@ export const AGENT_WORD = "--be-the-agent";
 
 /** The commands that start a program. The agent's two then connect to it, and check who owns it. */
 const KEPT = new Map<string, readonly Optional[]>([
+  ["key upload", ["net"]],
+  ["recipient fetch", ["net"]],
+  ["recipient refresh", ["net"]],
+  ["revocation broadcast", ["net"]],
+  ["directory serve", ["net"]],
+  ["sare-cli revocation", ["net"]],
   ["agent start", ["run", "net", "sys"]],
   ["agent add", ["run", "net", "sys"]],
   ["git setup", ["run"]],

@@ -204,6 +204,13 @@ const commands = [
     examples: ["key default alice"],
   },
   {
+    name: "key upload",
+    operands: "[KEY]",
+    summary: "Send your public key to a key directory",
+    flags: ["directory"],
+    examples: ["key upload --directory https://keys.example.org"],
+  },
+  {
     name: "key remove",
     operands: "KEY",
     summary: "Delete a secret key for good",
@@ -222,6 +229,19 @@ const commands = [
     summary: "Add someone's public key, or an age recipient, to the keyring",
     flags: ["as", "comment"],
     examples: ['recipient add bob.pub --as boss --comment "checked by phone"'],
+  },
+  {
+    name: "recipient fetch",
+    operands: "ADDRESS|FINGERPRINT",
+    summary: "Add someone's key from their domain, or from a key directory",
+    flags: ["directory", "fingerprint", "as"],
+    examples: ["recipient fetch ann@example.org"],
+  },
+  {
+    name: "recipient refresh",
+    summary: "Ask key directories for revocations and newer certificates",
+    flags: ["directory"],
+    examples: ["recipient refresh"],
   },
   {
     name: "recipient list",
@@ -251,10 +271,31 @@ const commands = [
     examples: ["revocation import bob.key.revocation"],
   },
   {
+    name: "revocation broadcast",
+    operands: "FILE",
+    summary: "Send a revocation to a key directory",
+    flags: ["directory"],
+    examples: ["revocation broadcast bob.key.revocation --directory https://keys.example.org"],
+  },
+  {
     name: "revocation list",
     summary: "List the keys that are known to be revoked",
     flags: ["json"],
     examples: ["revocation list"],
+  },
+  {
+    name: "directory publish",
+    operands: "DIR [WHO...]",
+    summary: "Write keys into a folder that any web host can serve",
+    flags: [],
+    examples: ["directory publish site alice bob"],
+  },
+  {
+    name: "directory serve",
+    operands: "DIR",
+    summary: "Serve such a folder, and take uploads and revocations",
+    flags: ["listen", "cert", "key"],
+    examples: ["directory serve site --listen 127.0.0.1:8080"],
   },
   {
     name: "agent start",
