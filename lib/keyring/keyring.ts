@@ -198,6 +198,7 @@ export class Keyring implements KeyDirectory {
       if (own) this.#store.remove("secret", entry.fingerprint);
       this.#store.remove("public", entry.fingerprint);
       this.#store.remove("entry", entry.fingerprint);
+      this.#store.remove("source", entry.fingerprint);
     });
     return entry;
   }

@@ -23,7 +23,7 @@ import { Failure, prefixErrors } from "../ui/failure.ts";
 import { describeKey, warnOfSharedSubkey } from "../ui/names.ts";
 import { print, printJson } from "../ui/print.ts";
 
-const EXPECTED = "a revocation certificate";
+export const EXPECTED = "a revocation certificate";
 
 export async function create(args: Args, context: Context): Promise<void> {
   const reason = args.required("reason") as RevocationReason;
@@ -59,7 +59,7 @@ export async function importRevocation(args: Args, context: Context): Promise<vo
  * The revocations in `file` and the keys that they are for. A validation certificate beside them
  * could rename a key or extend its life, which nobody expects of this command.
  */
-async function onlyRevocations(file: Uint8Array): Promise<string> {
+export async function onlyRevocations(file: Uint8Array): Promise<string> {
   const blocks = keyBlocks(file), revocations = await revocationsIn(blocks);
   if (revocations.length === 0) {
     if ((await certificatesIn(blocks)).length === 0) {

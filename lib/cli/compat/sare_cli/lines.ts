@@ -158,4 +158,11 @@ export const LINES: readonly Line[] = [
     run: direct(newRevocation),
   },
   { name: "revocation list", flags: [], run: direct(listRevocations) },
+  {
+    name: "revocation broadcast",
+    flags: ["directory", "masterkey-id", "yes", ...UNLOCK],
+    run: direct(async (args, context) =>
+      await (await import("./broadcast.ts")).broadcastRevocation(args, context)
+    ),
+  },
 ];
