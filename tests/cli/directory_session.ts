@@ -1,0 +1,67 @@
+// Runs the command with the network, and with a proxy through which no real host is ever reached.
+
+import { bytes, text } from "../helpers.ts";
+import { INSTALLED, Session } from "./session.ts";
+
+export class NetSession extends Session {
+  constructor(env: Record<string, string> = {}) {
+    super();
+    Object.assign(this.env, { PQSEAL_DIRECTORY: "", ...env });
+  }
+
+  override spawn(line: string | string[], env = {}) {
+    return new Deno.Command(INSTALLED[0], {
+      args: [...INSTALLED.slice(1), ...typeof line === "string" ? line.split(" ") : line],
+      cwd: this.folder,
+      env: { ...this.env, ...env },
+      detached: true,
+      stdin: "piped",
+      stdout: "piped",
+      stderr: "piped",
+    }).spawn();
+  }
+
+  /** Starts `directory serve`, and resolves once it listens. */
+  async serve(line: string) {
+    const child = this.spawn(line);
+    let said = "", origin, stopped;
+    for await (const part of child.stderr.values({ preventCancel: true })) {
+      if ((origin = /at (http\S+) until/.exec(said += text(part))?.[1])) break;
+    }
+    if (!origin) throw new Error(`it did not start: ${said}`);
+    const stop = (signal: Deno.Signal) =>
+      stopped ??= (child.kill(signal), child.stdin.close().then(() => child.output()));
+    return { directory: origin, stop, [Symbol.asyncDispose]: () => stop("SIGKILL") };
+  }
+}
+
+/** An HTTPS proxy that notes the host asked for, and always connects to `port` on loopback. */
+export function proxyTo(port: number) {
+  const listener = Deno.listen({ hostname: "127.0.0.1", port: 0 }), asked: string[] = [];
+  async function tunnel(client: Deno.Conn) {
+    const head = new Uint8Array(4096);
+    asked.push(text(head.subarray(0, await client.read(head) ?? 0)).split(" ")[1]);
+    const server = await Deno.connect({ hostname: "127.0.0.1", port });
+    await client.write(bytes("HTTP/1.1 200 OK\r\n\r\n"));
+    await Promise.allSettled([
+      client.readable.pipeTo(server.writable),
+      server.readable.pipeTo(client.writable),
+    ]);
+  }
+  const tunnels: Promise<void>[] = [], url = `http://127.0.0.1:${listener.addr.port}`;
+  const accepting = (async () => {
+    for await (const client of listener) tunnels.push(tunnel(client));
+  })();
+  const env = { HTTPS_PROXY: url, HTTP_PROXY: url, ALL_PROXY: url, NO_PROXY: "" };
+  return {
+    asked,
+    env: {
+      ...env,
+      ...Object.fromEntries(Object.entries(env).map(([k, v]) => [k.toLowerCase(), v])),
+    },
+    async [Symbol.asyncDispose]() {
+      listener.close();
+      await Promise.allSettled([accepting, ...tunnels]);
+    },
+  };
+}
