@@ -1,5 +1,6 @@
 // Runs the command with the network, and with a proxy through which no real host is ever reached.
 
+import { existsSync, readFileSync } from "node:fs";
 import { bytes, text } from "../helpers.ts";
 import { INSTALLED, Session } from "./session.ts";
 
@@ -35,6 +36,16 @@ export class NetSession extends Session {
   }
 }
 
+/** Deno looks a name up even if a proxy is used. With this, glibc's resolver sends no query. */
+const NO_QUERIES = { RES_OPTIONS: "attempts:0" };
+
+/** Why a name could still be looked up outside this machine, if it could. */
+export const leaksNames: string | false =
+  !(Deno.build.target.endsWith("linux-gnu") && !existsSync("/var/run/nscd/socket") &&
+    existsSync("/etc/nsswitch.conf") &&
+    /^hosts:\s+files\s+dns\s*$/m.test(readFileSync("/etc/nsswitch.conf", "utf8"))) &&
+  "this system's resolver cannot be kept from asking for names";
+
 /** An HTTPS proxy that notes the host asked for, and always connects to `port` on loopback. */
 export function proxyTo(port: number) {
   const listener = Deno.listen({ hostname: "127.0.0.1", port: 0 }), asked: string[] = [];
@@ -56,6 +67,7 @@ export function proxyTo(port: number) {
   return {
     asked,
     env: {
+      ...NO_QUERIES,
       ...env,
       ...Object.fromEntries(Object.entries(env).map(([k, v]) => [k.toLowerCase(), v])),
     },

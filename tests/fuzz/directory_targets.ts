@@ -12,7 +12,7 @@ const [, standard, , high] = pqsealFiles.public;
 
 export const directoryTargets: Target[] = [
   {
-    name: "directory keys",
+    name: "directory-keys",
     seeds: [...pqsealFiles.public, sareFiles.public[1], bytes(text(standard) + text(high))],
     async run(input) {
       const exported = async (file: Uint8Array) =>
@@ -22,14 +22,14 @@ export const directoryTargets: Target[] = [
     },
   },
   {
-    name: "directory address",
+    name: "directory-address",
     seeds: ["ann@example.org", "Zoë+x@bücher.example", "a@b@x-1.example"].map(bytes),
     run(input) {
       assert.match(originOfAddress(text(input)), /^https:\/\/([a-z0-9-]+\.)+(?!\d+$)[a-z0-9-]+$/);
     },
   },
   {
-    name: "directory origin",
+    name: "directory-origin",
     seeds: ["https://keys.example.org", "http://127.0.0.1:8080/", "http://[::1]:1"].map(bytes),
     run(input) {
       const origin = originOf(text(input));
@@ -38,7 +38,7 @@ export const directoryTargets: Target[] = [
     },
   },
   {
-    name: "directory client",
+    name: "directory-client",
     seeds: ["192.0.2.1, 2001:db8::1", "::ffff:192.0.2.7"].map(bytes),
     run: (input) => assert.ok(clientOf("127.0.0.1", text(input)).length <= 60),
   },

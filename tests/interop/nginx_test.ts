@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { COMMANDS } from "../../lib/cli/table.ts";
-import { NetSession, proxyTo } from "../cli/directory_session.ts";
+import { leaksNames, NetSession, proxyTo } from "../cli/directory_session.ts";
 import { person } from "../services/directory_rig.ts";
 import { testUnless } from "../ship/shipping.ts";
 import { DOCUMENTED, makeCertificates, noNginx, startNginx } from "./peers/nginx.ts";
@@ -10,6 +10,7 @@ import { DOCUMENTED, makeCertificates, noNginx, startNginx } from "./peers/nginx
 const MANUAL = Deno.readTextFileSync(new URL("../../docs/directory.md", import.meta.url));
 const [FETCH, REVOKE, [SERVE]] = [...MANUAL.matchAll(/^```console\n(.*?)^```/gms)]
   .map(([, block]) => block.match(/(?<=^\$ pqseal ).*/gm));
+const cannot = noNginx || leaksNames;
 const STATIC = DOCUMENTED.replace(/if \(.*?\}/s, "");
 const examplesOf = (name: string) => COMMANDS.find((command) => command.name === name).examples;
 
@@ -34,7 +35,7 @@ async function site(config: string, { serve = "", names = [] } = {}) {
   return Object.assign(stack.move(), { folder, ann, reader, proxy });
 }
 
-testUnless(noNginx, "the manual's commands carry a key and its revocation", async () => {
+testUnless(cannot, "the manual's commands carry a key and its revocation", async () => {
   await using all = await site(DOCUMENTED, { serve: SERVE });
   const { ann, reader, proxy } = all;
   for (const line of FETCH) await reader.ok(line);
@@ -48,7 +49,7 @@ testUnless(noNginx, "the manual's commands carry a key and its revocation", asyn
   await reader.fails(FETCH[0], /is revoked/, { env: { PQSEAL_HOME: `${reader.home}/other` } });
 });
 
-testUnless(noNginx, "the examples in the help of the network's commands run", async () => {
+testUnless(cannot, "the examples in the help of the network's commands run", async () => {
   const [serve, ...others] = examplesOf("directory serve");
   assert.deepEqual(others, []);
   await using all = await site(DOCUMENTED, { serve });
@@ -63,7 +64,7 @@ testUnless(noNginx, "the examples in the help of the network's commands run", as
 });
 
 testUnless(
-  noNginx,
+  cannot,
   "a plain web host serves keys, and each way in which one fails is named",
   async () => {
     const hosts = {
