@@ -107,7 +107,7 @@ testUnless(
     const released = (line: string) =>
       run([Deno.execPath(), "run", "-RWE", "cli.ts", ...line.split(" ")], {
         cwd: me.root,
-        env: { PQSEAL_HOME: me.home },
+        env: { PQSEAL_HOME: me.home, DENO_NO_UPDATE_CHECK: "1" },
       });
     await released(`recipient add ${me.file("ann.pub", ann.key.export())} --comment checked`);
     await released("encrypt ann.pub -r ann@example.org");
