@@ -20,7 +20,7 @@ const KEPT = new Map<string, readonly Optional[]>([
   ["recipient refresh", ["net"]],
   ["revocation broadcast", ["net"]],
   ["directory serve", ["net"]],
-  ["sare-cli revocation", ["net"]],
+  ["sare-cli revocation broadcast", ["net"]],
   ["agent start", ["run", "net", "sys"]],
   ["agent add", ["run", "net", "sys"]],
   ["git setup", ["run"]],
@@ -37,7 +37,7 @@ const UNRESTRICTED = /^\/dev\/(null|zero|u?random|stdin|stdout)$/;
 /** Leaves read, write, env and what `KEPT` names, unless a path takes every permission. */
 export function dropPermissions(words: readonly string[]): void {
   if (hasAll() && needsEveryPermission(words)) return;
-  const kept = KEPT.get(commandIn(words));
+  const kept = KEPT.get(commandIn(words)) ?? KEPT.get(commandIn(words, 3));
   giveUp(UNNEEDED.filter((name) => !kept?.includes(name)));
 }
 
@@ -51,10 +51,10 @@ export function mayUseAgent(words: readonly string[]): boolean {
   return !WINDOWS && !WITHOUT_AGENT.test(commandIn(words));
 }
 
-/** The first two words that are not the `--quiet` which may come before a command. */
-function commandIn(words: readonly string[]): string {
+/** The first words that are not the `--quiet` which may come before a command. */
+function commandIn(words: readonly string[], count = 2): string {
   const start = words.findIndex((word) => word !== "--quiet" && word !== "-q");
-  return words.slice(start, start + 2).join(" ");
+  return words.slice(start, start + count).join(" ");
 }
 
 function hasAll(): boolean {

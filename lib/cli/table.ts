@@ -207,7 +207,7 @@ const commands = [
     name: "key upload",
     operands: "[KEY]",
     summary: "Send your public key to a key directory",
-    flags: ["directory"],
+    flags: ["directory", ...UNLOCK],
     examples: ["key upload --directory https://keys.example.org"],
   },
   {

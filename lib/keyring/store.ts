@@ -26,6 +26,8 @@ const SHELVES = {
   remembered: ["remembered", ".pem"],
   /** Named after a subkey, it lists the fingerprints of the primary keys that have it, one per line. */
   part: ["parts", ".txt"],
+  /** The origin of the key directory that a key was fetched from. */
+  source: ["sources", ".txt"],
 } as const;
 
 export type Shelf = keyof typeof SHELVES;

@@ -40,7 +40,7 @@ export const LOADERS: Readonly<Record<CommandName, () => Promise<Run>>> = {
   "key upload": async () => (await import("./directory_upload.ts")).upload,
   "revocation broadcast": async () => (await import("./directory_upload.ts")).broadcast,
   "recipient fetch": async () => (await import("./directory_fetch.ts")).fetchRecipient,
-  "recipient refresh": async () => (await import("./directory_fetch.ts")).refresh,
+  "recipient refresh": async () => (await import("./directory_refresh.ts")).refresh,
   "directory publish": async () => (await import("./directory_publish.ts")).publish,
   "directory serve": async () => (await import("./directory_serve.ts")).serve,
   "agent start": async () => (await agent()).start,

@@ -2,6 +2,7 @@
 
 import { showDate } from "../../../formats/base/text.ts";
 import { type Entry, entryFor } from "../../keyring/entry.ts";
+import { sourcesIn } from "../../keyring/sources.ts";
 import type { Store } from "../../keyring/store.ts";
 import { rivalOf, withStatusOfPrimaries } from "../../keyring/subkey_owner.ts";
 import type { AnyPublicKey } from "../../keys/key.ts";
@@ -130,8 +131,10 @@ export async function listEntries(
   const store = storeOf(context);
   const { default: chosen, entries: all } = store.readIndex();
   const entries = await withStatusOfPrimaries(store, all.filter((entry) => entry.own === own));
+  const sources = sourcesIn(store);
   const rows = entries.map((entry) => ({
     ...entry,
+    source: sources.get(entry.fingerprint),
     default: entry.own ? entry.fingerprint === chosen : undefined,
     status: statusOf({
       revocation: entry.revoked,
@@ -151,6 +154,7 @@ export async function listEntries(
           : `${row.format} ${row.suite}`,
         row.revoked ? "revoked" : expiry,
         `added ${showDate(new Date(row.added))}`,
+        row.source && `from ${row.source}`,
         claimsAnothersName(row) && "claims another key's name",
       ];
       return [
