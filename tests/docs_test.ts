@@ -15,6 +15,8 @@ const PAGES = [
   ...[...Deno.readDirSync(new URL("docs", ROOT))].map(({ name }) => `docs/${name}`).sort(),
 ];
 const read = (page: string) => Deno.readTextFileSync(new URL(page, ROOT));
+const NEEDS_NETWORK =
+  /^(key upload|recipient (fetch|refresh)|revocation broadcast|directory serve)$/;
 const ignore = Deno.build.os === "windows";
 
 async function runScript(session: Session, script: string) {
@@ -74,6 +76,8 @@ Deno.test("the examples in the help run", { ignore }, async () => {
   );
   for (const { name, examples } of COMMANDS) {
     assert.ok(examples.length > 0, `${name} has no example`);
+    // The tests of the key directory run these, against servers of their own.
+    if (NEEDS_NETWORK.test(name)) continue;
     for (const example of examples) {
       await using session = new AgentSession();
       const copy = `cp -R ${quote(base.folder)}/. . && cp -R ${quote(base.home)}/. "$HOME"`;

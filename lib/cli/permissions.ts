@@ -16,6 +16,12 @@ export const AGENT_WORD = "--be-the-agent";
 
 /** The commands that start a program. The agent's two then connect to it, and check who owns it. */
 const KEPT = new Map<string, readonly Optional[]>([
+  ["key upload", ["net"]],
+  ["recipient fetch", ["net"]],
+  ["recipient refresh", ["net"]],
+  ["revocation broadcast", ["net"]],
+  ["directory serve", ["net"]],
+  ["sare-cli revocation broadcast", ["net"]],
   ["agent start", ["run", "net", "sys"]],
   ["agent add", ["run", "net", "sys"]],
   ["git setup", ["run"]],
@@ -26,7 +32,7 @@ const MAY_NEED_PROGRAMS = /^(encrypt|decrypt|list|share|convert)( |$)/;
 
 /** These never decrypt or sign data, so they get no connection to the agent. */
 const WITHOUT_AGENT =
-  /^(verify|--status-fd=1|inspect|audit|armor|dearmor|envelope|key|recipient|revocation|completions|help|agent (start|add))( |$)/;
+  /^(verify|--status-fd=1|inspect|audit|armor|dearmor|envelope|key|directory|page|recipient|revocation|completions|help|agent (start|add))( |$)/;
 
 const RESTRICTED = WINDOWS ? /^[\\/]{2}(?![?.][\\/][a-z]:[\\/])/i : /^\/(dev|proc|sys)(\/|$)/;
 /** These need no extra permission: Deno allows them, or pqseal treats them as `-`. */
@@ -39,7 +45,7 @@ const UNRESTRICTED = /^\/dev\/(null|zero|u?random|stdin|stdout)$/;
 export function dropPermissions(words: readonly string[]): Host["needPrograms"] {
   const keepsAll = hasAll() && needsEveryPermission(words), command = commandIn(words);
   const isUndecided = !keepsAll && MAY_NEED_PROGRAMS.test(command);
-  const kept = isUndecided ? ["run"] : KEPT.get(command);
+  const kept = isUndecided ? ["run"] : KEPT.get(command) ?? KEPT.get(commandIn(words, 3));
   if (!keepsAll) giveUp(UNNEEDED.filter((name) => !kept?.includes(name)));
   const needs = new Set<Disposable>();
   return () => {
@@ -63,10 +69,10 @@ export function mayUseAgent(words: readonly string[]): boolean {
   return !WINDOWS && !WITHOUT_AGENT.test(commandIn(words));
 }
 
-/** The first two words that are not the `--quiet` which may come before a command. */
-function commandIn(words: readonly string[]): string {
+/** The first words that are not the `--quiet` which may come before a command. */
+function commandIn(words: readonly string[], count = 2): string {
   const start = words.findIndex((word) => word !== "--quiet" && word !== "-q");
-  return words.slice(start, start + 2).join(" ");
+  return words.slice(start, start + count).join(" ");
 }
 
 function hasAll(): boolean {
