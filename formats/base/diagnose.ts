@@ -95,3 +95,12 @@ export function openPgpStart(head: Uint8Array): "message" | "key or signature" |
   const starts = { 8: "\x01\x02\x03", 10: "P", 11: "btu" }[type];
   return starts?.includes(String.fromCharCode(first)) ? "message" : undefined;
 }
+
+/** The message in a sops file is only its data key, which would pass for all of the file. */
+export function refuseSops(sample: Uint8Array): void {
+  if (!decodeText(sample).includes("ENC[AES256_GCM,data:")) return;
+  throw new PqsealError(
+    "unsupported",
+    "it is a sops file, which only sops can open; `pqseal audit` on it says how to move it",
+  );
+}

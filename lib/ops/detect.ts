@@ -4,7 +4,12 @@ import { repairDashes } from "../../formats/armor/dashes.ts";
 import { decodeBlocks, decodeStream } from "../../formats/armor/decode.ts";
 import { uncommented } from "../../formats/armor/key_list.ts";
 import { KIB, MIB, utf8 } from "../../formats/base/bytes.ts";
-import { explainUnknown, looksLikeText, recognise } from "../../formats/base/diagnose.ts";
+import {
+  explainUnknown,
+  looksLikeText,
+  recognise,
+  refuseSops,
+} from "../../formats/base/diagnose.ts";
 import { hasCode, PqsealError, reworded } from "../../formats/base/error.ts";
 import { aKind, type Kind, SNIFF_LENGTH } from "../../formats/base/magic.ts";
 import { ByteReader, collect, tooLarge } from "../../formats/base/reader.ts";
@@ -56,12 +61,14 @@ export async function findMessage(input: ByteReader, repairArmor = true): Promis
   if (binary && isMessage(binary)) return { ...binary, input, armored: false };
 
   const isText = looksLikeText(head);
-  const sample = (await (isText ? input.front() : input.peek(SAMPLE))).slice(0, SAMPLE);
+  const front = (await (isText ? input.front() : input.peek(SAMPLE))).slice(0, 8 * SAMPLE);
+  const sample = front.subarray(0, SAMPLE);
   const block = isText && !binary
     ? await decodeStream(input, (label) => isMessage(byLabel(label)), strict(repairArmor))
       .catch((error) => Promise.reject(hasCode(error, "limit") ? noArmor(sample, error) : error))
     : {};
   if (block.label !== undefined) {
+    if (block.label === STRICT_LABEL) refuseSops(front);
     return { ...byLabel(block.label)!, input: new ByteReader(block.content), armored: true };
   }
   const other = binary ?? byLabel(block.skipped) ?? unarmored(sample).at(0);

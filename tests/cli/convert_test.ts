@@ -14,6 +14,7 @@ import {
   stagedSize,
   until,
 } from "../fs/cases.ts";
+import { Session } from "./session.ts";
 import { assertBytes, bytes, sample, text } from "../helpers.ts";
 
 const DATA = sample(70_000);
@@ -108,4 +109,12 @@ Deno.test("text around armor is not lost by converting in place", async () => {
   await s.fails("convert mail -r ann -o mail --force", /more than plain armor/);
   assert.equal(s.text("mail"), mail);
   await s.ok("convert mail -r ann -o other");
+});
+
+Deno.test("decrypt does not pass a sops file's data key off as its content", async () => {
+  using s = new Session();
+  await s.ok("key generate --no-passphrase");
+  const dataKey = await s.ok("encrypt -a --format age", undefined, { input: "the data key" });
+  s.write("secrets.yaml", `token: ENC[AES256_GCM,data:AAAA]\nsops:\n  enc: |\n${dataKey.stdout}`);
+  await s.fails("decrypt secrets.yaml -o out", /it is a sops file/);
 });

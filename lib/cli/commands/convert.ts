@@ -1,6 +1,5 @@
 import { KIB } from "../../../formats/base/bytes.ts";
-import { openPgpStart } from "../../../formats/base/diagnose.ts";
-import { PqsealError } from "../../../formats/base/error.ts";
+import { openPgpStart, refuseSops } from "../../../formats/base/diagnose.ts";
 import { SNIFF_LENGTH } from "../../../formats/base/magic.ts";
 import type { ByteReader } from "../../../formats/base/reader.ts";
 import { decodeText } from "../../../formats/base/text.ts";
@@ -75,9 +74,9 @@ export async function convert(args: Args, context: Context): Promise<number> {
           pad: options.pad || (padded && keepsPadding),
         };
       }
-      await refuseSops(input.reader);
       const sample = throughGpg && await sampleIfOpenPgp(input.reader);
       if (sample) {
+        refuseSops(sample);
         const converting = throughGpg({ input, output }, sample, (armored) => sealing({}, armored));
         return { openPgpSignatures: await converting.catch(suggestIgnoreSigner) };
       }
@@ -142,16 +141,6 @@ async function sampleIfOpenPgp(reader: ByteReader): Promise<Uint8Array | undefin
   if (labels.includes("PGP MESSAGE")) return sample;
   if (labels.some((label) => isMessage(byLabel(label)))) return undefined;
   return openPgpStart(sample) === "message" ? sample : undefined;
-}
-
-/** The message in a sops file is only its data key, which would pass for all of the file. */
-async function refuseSops(reader: ByteReader): Promise<void> {
-  if (sniff(await reader.peek(SNIFF_LENGTH))) return;
-  if (!decodeText(await reader.peek(SAMPLE)).includes("ENC[AES256_GCM,data:")) return;
-  throw new PqsealError(
-    "unsupported",
-    "it is a sops file, which only sops can move to another key; `pqseal audit` on it says how",
-  );
 }
 
 /** -i names the keys to decrypt with. --sign uses it only if it is one key of the right format. */
