@@ -53,6 +53,16 @@ function withNodeCrypto(code: string): string {
   return mended;
 }
 
+/**
+ * The minifier inlines a `using` variable that only the next statement reads, and so never disposes
+ * of it. It leaves alone one that is not the last of its declaration.
+ */
+function keepingUsing(source: string): string {
+  const unmatched = /^ *(await )?using \w+ =(?!.*;$).*/m.exec(source);
+  if (unmatched) throw new Error(`put this declaration on one line: ${unmatched[0].trim()}`);
+  return source.replace(/^( *(?:await )?using (\w+) = .*);$/gm, "$1, $2Kept = Object(null).none;");
+}
+
 async function gatherEverydayModules(copy: string): Promise<void> {
   const importOf = (path: string, folder: string): string =>
     `import "./${relative(folder, join(copy, path)).replaceAll("\\", "/")}";\n`;
@@ -65,7 +75,7 @@ async function gatherEverydayModules(copy: string): Promise<void> {
       return `import("${stub}")`;
     });
     for (const [stub, text] of stubs) await Deno.writeTextFile(join(folder, stub), text);
-    await Deno.writeTextFile(path, source);
+    await Deno.writeTextFile(path, keepingUsing(source));
   }
   const everyday = EVERYDAY.map((path) => importOf(path, copy)).join("");
   await Deno.writeTextFile(join(copy, "everyday.ts"), everyday);
