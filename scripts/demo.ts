@@ -5,7 +5,9 @@ import { basename, join } from "node:path";
 import { callerPath, inTemporaryFolder, PERMISSIONS, ROOT, run, script } from "./project.ts";
 
 const CONFIG = join(ROOT, "deno.json");
-const PQSEAL = [Deno.execPath(), "run", ...PERMISSIONS, "--config", CONFIG, join(ROOT, "cli.ts")];
+// Without --quiet, Deno lists each package that it downloads on the first run.
+const DENO_RUN = [Deno.execPath(), "run", "--quiet", ...PERMISSIONS, "--config", CONFIG];
+const PQSEAL = [...DENO_RUN, join(ROOT, "cli.ts")];
 
 async function demo(source: string, folder: string): Promise<void> {
   // In a folder of its own, the file's name can be neither a key's nor an option.
@@ -16,9 +18,9 @@ async function demo(source: string, folder: string): Promise<void> {
   const commands = [
     ["key", "generate", "--name", "Alice", "--no-passphrase", "-o", "alice.key"],
     ["key", "generate", "--name", "Bob", "--no-passphrase", "-o", "bob.key"],
-    ["encrypt", sent, "-r", "bob.key.pub", "--sign", "-i", "alice.key"],
-    ["inspect", `${sent}.pqs`],
-    ["decrypt", `${sent}.pqs`, "-i", "bob.key", "--from", "alice.key.pub", "-o", "received"],
+    ["encrypt", sent, "-r", "bob.key.pub", "--sign", "-i", "alice.key", "-o", "sealed.pqs"],
+    ["inspect", "sealed.pqs"],
+    ["decrypt", "sealed.pqs", "-i", "bob.key", "--from", "alice.key.pub", "-o", "received"],
   ];
   const env = { PQSEAL_HOME: join(folder, "keyring"), PQSEAL_PASSPHRASE: "" };
   for (const words of commands) {

@@ -1,14 +1,16 @@
-// Installs the command under $DENO_INSTALL_ROOT, or ~/.deno: a launcher in bin/, and in lib/pqseal/
-// the bundled program and the Deno that runs it. `deno install` would instead need the checkout, the
-// package cache and a `deno` on the PATH for ever after, and someone who uses npx has no such `deno`.
+// Installs the command under $DENO_INSTALL_ROOT, or ~/.deno: launchers in bin/, the man page in
+// share/, and in lib/pqseal/ the bundled program and the Deno that runs it. `deno install` would
+// instead need the checkout, the package cache and a `deno` on the PATH for ever after, and someone
+// who uses npx has no such `deno`.
 
 import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import { basename, delimiter, dirname, join, resolve } from "node:path";
 import { bundle } from "./bundle.ts";
-import { callerPath, COMMAND_NAMES, PERMISSIONS, run, script, WINDOWS } from "./project.ts";
+import { ASSIGNMENTS, DENO_ARGUMENTS, PROGRAM, shellLaunch } from "./launcher.ts";
+import { MAN_PAGE, manPage } from "./man.ts";
+import { callerPath, COMMAND_NAMES, run, script, WINDOWS } from "./project.ts";
 
-const PROGRAM = "cli.js";
 const RUNTIME = WINDOWS ? "deno.exe" : "deno";
 
 async function install(): Promise<void> {
@@ -33,15 +35,13 @@ async function install(): Promise<void> {
     await removeIfThere(staged);
   }
   const [command, plugin] = COMMAND_NAMES.map((name) => join(bin, WINDOWS ? `${name}.cmd` : name));
-  for (const path of [command, plugin]) {
-    // Writing through a link that is already there would change some other file.
-    await removeIfThere(path, false);
-    await Deno.writeTextFile(path, launcher(home), { mode: 0o755 });
-  }
+  const text = WINDOWS ? batchLauncher() : launcher(home);
+  for (const path of [command, plugin]) await replace(path, text, 0o755);
+  const rest = WINDOWS ? [home] : [home, await installManPage(root)];
 
   const version = (await run([command, "--version"])).stdout.trim();
   console.log(`Installed ${version} as ${command}, and ${basename(plugin)} beside it.`);
-  console.log(`To uninstall, delete those two and ${home}.`);
+  console.log(`To uninstall, delete those two, and ${rest.join(" and ")}.`);
   if ((Deno.env.get("PATH") ?? "").split(delimiter).some((part) => part && resolve(part) === bin)) {
     return;
   }
@@ -53,23 +53,49 @@ async function build(folder: string): Promise<void> {
   const deno = Deno.execPath();
   await bundle(folder);
   const runtime = join(folder, RUNTIME);
-  await Deno.link(deno, runtime).catch(() => Deno.copyFile(deno, runtime));
+  // Windows deletes no name of a running program, so a link would block the next installation.
+  if (WINDOWS) await Deno.copyFile(deno, runtime);
+  else await Deno.link(deno, runtime).catch(() => Deno.copyFile(deno, runtime));
 }
 
 function launcher(home: string): string {
-  // Nothing in the folder where the command is run may change what it loads.
-  const flags = ["run", "--no-config", "--no-lock", "--no-npm", "--no-remote", ...PERMISSIONS];
-  const [runtime, program] = [join(home, RUNTIME), join(home, PROGRAM)].map(quoted);
-  const line = `${runtime} ${flags.join(" ")} ${program}`;
-  return WINDOWS
-    ? `@setlocal\r\n@set DENO_NO_UPDATE_CHECK=1\r\n@set DENO_NO_PACKAGE_JSON=1\r\n@${line} %*\r\n`
-    : `#!/bin/sh\nexport DENO_NO_UPDATE_CHECK=1 DENO_NO_PACKAGE_JSON=1\n` +
-      // Deno stops at a home such as /dev/null, where it looks for an .npmrc.
-      `[ -d "$HOME" ] || unset HOME\nexec ${line} "$@"\n`;
+  return `#!/bin/sh\n${shellLaunch(quoted(join(home, RUNTIME)), quoted(join(home, PROGRAM)))}`;
+}
+
+/** cmd reads a batch file in the console's code page, so a path such as C:\Users\José stays out. */
+function batchLauncher(): string {
+  const [runtime, program] = [RUNTIME, PROGRAM].map((name) =>
+    `"%PQSEAL_BIN%..\\lib\\pqseal\\${name}"`
+  );
+  return [
+    "@setlocal",
+    ...ASSIGNMENTS.map((assignment) => `@set ${assignment}`),
+    // Outside a subroutine, %~dp0 can be the working folder if the command's name was quoted.
+    "@call :locate",
+    `@${runtime} ${DENO_ARGUMENTS.join(" ")} ${program} %*`,
+    "@exit /b %errorlevel%",
+    ":locate",
+    '@set "PQSEAL_BIN=%~dp0"',
+    "",
+  ].join("\r\n");
+}
+
+/** `man` looks in share/man beside each folder of the PATH. */
+async function installManPage(root: string): Promise<string> {
+  const path = join(root, "share", "man", "man1", MAN_PAGE);
+  await Deno.mkdir(dirname(path), { recursive: true });
+  await replace(path, manPage(), 0o644);
+  return path;
+}
+
+async function replace(path: string, text: string, mode: number): Promise<void> {
+  // Writing through a link that is already there would change some other file.
+  await removeIfThere(path, false);
+  await Deno.writeTextFile(path, text, { mode });
 }
 
 function quoted(path: string): string {
-  return WINDOWS ? `"${path.replaceAll("%", "%%")}"` : `'${path.replaceAll("'", `'\\''`)}'`;
+  return `'${path.replaceAll("'", `'\\''`)}'`;
 }
 
 async function removeIfThere(path: string, recursive = true): Promise<void> {

@@ -26,15 +26,25 @@ export function callerPath(path: string): string {
 /** Runs a program that must succeed, by default in the project's folder, and gives what it said. */
 export async function run(
   [program, ...args]: readonly string[],
-  options: Deno.CommandOptions = {},
+  { input, ...options }: Deno.CommandOptions & { readonly input?: string } = {},
 ): Promise<{ stdout: string; stderr: string }> {
-  const output = await new Deno.Command(program, { cwd: ROOT, args, ...options }).output();
+  const command = (streams: Deno.CommandOptions = {}): Deno.Command =>
+    new Deno.Command(program, { cwd: ROOT, args, ...streams, ...options });
+  const output = input === undefined
+    ? await command().output()
+    : await fed(command({ stdin: "piped", stdout: "piped", stderr: "piped" }).spawn(), input);
   const [stdout, stderr] = (["stdout", "stderr"] as const).map((name) =>
     options[name] === "inherit" ? "" : new TextDecoder().decode(output[name])
   );
   if (output.success) return { stdout, stderr };
   const line = [program, ...args].join(" ");
   throw new Error(`${line} ended with status ${output.code}\n${stdout}${stderr}`.trimEnd());
+}
+
+async function fed(child: Deno.ChildProcess, input: string): Promise<Deno.CommandOutput> {
+  // The program may end without reading its input.
+  const feeding = new Blob([input]).stream().pipeTo(child.stdin).catch(() => {});
+  return (await Promise.all([child.output(), feeding]))[0];
 }
 
 export async function inTemporaryFolder<T>(use: (folder: string) => Promise<T>): Promise<T> {

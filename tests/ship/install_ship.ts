@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { BYTES_PER_THREAD } from "../../lib/fs/threads/parallel.ts";
 import { inTemporaryFolder, PERMISSIONS, ROOT, run, WINDOWS } from "../../scripts/project.ts";
-import { DENO, task, workerProbe } from "./shipping.ts";
+import { DENO, hasMan, task, workerProbe } from "./shipping.ts";
 
 Deno.test("install works from a fresh clone of the last commit", (t) =>
   inTemporaryFolder(async (folder) => {
@@ -41,6 +41,15 @@ Deno.test("install works from a fresh clone of the last commit", (t) =>
       await assert.rejects(run([plugin, "--age-plugin=identity-v2"]), /knows identity-v1/);
     });
 
+    await t.step({
+      name: "man finds its page from the PATH",
+      ignore: !await hasMan(),
+      async fn() {
+        const env = { PATH: `${join(root, "bin")}:/usr/bin:/bin`, MANPATH: "" };
+        assert.match((await run(["man", "pqseal"], { env })).stdout, /pqseal key generate/);
+      },
+    });
+
     await t.step("its worker starts", async () => {
       await Deno.writeFile(join(folder, "large"), new Uint8Array(BYTES_PER_THREAD));
       const program = [await workerProbe(folder), join(root, "lib", "pqseal", "cli.js")];
@@ -57,4 +66,11 @@ Deno.test("install does not replace a folder that is not its own", () =>
     await Deno.mkdir(notes, { recursive: true });
     await assert.rejects(task(["install"], folder, { DENO_INSTALL_ROOT: "." }), /is in the way/);
     await Deno.stat(notes);
+  }));
+
+Deno.test("the demo prints its story, and with an empty cache no download", () =>
+  inTemporaryFolder(async (folder) => {
+    const { stdout, stderr } = await task(["demo"], folder, { DENO_DIR: join(folder, "cache") });
+    assert.match(stdout, /^\$ pqseal key generate[^]*The decrypted file equals README\.md/);
+    assert.doesNotMatch(stderr, /Download|hint:|warning:/);
   }));

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { inTemporaryFolder, run } from "../../scripts/project.ts";
 import { npm, PEERS, task } from "./shipping.ts";
@@ -39,7 +40,7 @@ const TYPED = `
 
 Deno.test("the npm tarball installs into an empty project", (t) =>
   inTemporaryFolder(async (cwd) => {
-    const tarball = (await task(["pack", "."], cwd)).stdout.trim();
+    const [tarball] = (await task(["pack", "."], cwd)).stdout.split("\n");
     await Deno.writeTextFile(join(cwd, "package.json"), `{ "type": "module", "private": true }`);
     await npm(["install", "--no-audit", "--no-fund", tarball, "typescript@5.9.3"], cwd);
     const version = (await run(["node", "--version"])).stdout.trim();
@@ -55,6 +56,20 @@ Deno.test("the npm tarball installs into an empty project", (t) =>
       await Deno.writeTextFile(join(cwd, "typed.ts"), TYPED);
       const flags = "--noEmit --strict --module nodenext --target es2023 typed.ts".split(" ");
       await run(["node", "node_modules/typescript/bin/tsc", ...flags], { cwd });
+    });
+
+    await t.step("it is free of Deno, and of the command's packages", () => {
+      const folder = join(cwd, "node_modules", "@pqseal", "pqseal");
+      const paths = readdirSync(folder, { recursive: true }).map((p) => p.replaceAll("\\", "/"));
+      assert.deepEqual(paths.filter((path) => /^lib\/(cli|fs|keyring|services)/.test(path)), []);
+      const code = (path) =>
+        readFileSync(join(folder, path), "utf8").replace(/^\s*(\/[*/]|\*).*/gm, "");
+      assert.deepEqual(
+        paths.filter((path) => /\.js$/.test(path) && /\bDeno\./.test(code(path))),
+        [],
+      );
+      const installed = readdirSync(join(cwd, "node_modules"));
+      assert.deepEqual(installed.filter((name) => /^(@?deno|qr|slip39)$/.test(name)), []);
     });
 
     await t.step("it brings no test, and no test's dependency", () => {

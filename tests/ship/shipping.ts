@@ -5,6 +5,12 @@ import { ROOT, run, WINDOWS } from "../../scripts/project.ts";
 export const DENO = Deno.execPath();
 export const PEERS = join(ROOT, "tests", "fixtures", "peers");
 
+/** Whether man-db and groff can show a page. Small images have a stub in `man`'s place. */
+export function hasMan() {
+  return run(["man", "-l", "-"], { input: ".TH A 1\n.SH PROBE\n" })
+    .then(({ stdout }) => stdout.includes("PROBE"), () => false);
+}
+
 /** Runs one of the project's tasks as someone in `folder` would. */
 export function task(words: string[], folder: string, env: Record<string, string> = {}) {
   const command = [DENO, "task", "--quiet", "--config", join(ROOT, "deno.json"), ...words];
