@@ -6,8 +6,10 @@ import { PERMISSIONS, ROOT, run, script, WINDOWS, WORKER } from "./project.ts";
 export function compileCommand(output: string, options: readonly string[] = []): string[] {
   // Without --exclude-unused-npm, every package of the lock file is embedded, the tests' too.
   const embedding = ["--include", WORKER, "--exclude-unused-npm"];
-  const settings = [...PERMISSIONS, ...embedding, "--output", output, ...options];
-  return [Deno.execPath(), "compile", ...settings, "cli.ts"];
+  // With a code cache, a binary loads bytecode from a fixed name in the shared temporary folder,
+  // where another user can plant it.
+  const settings = [...PERMISSIONS, "--no-code-cache", ...embedding, "--output", output];
+  return [Deno.execPath(), "compile", ...settings, ...options, "cli.ts"];
 }
 
 async function compile(options: readonly string[]): Promise<void> {

@@ -1,10 +1,16 @@
 // Tries any pqseal executable as a user would, in a temporary folder with a keyring of its own.
 
 import { copyFileSync, cpSync, existsSync, readFileSync, writeFileSync } from "node:fs";
-import { randomBytes } from "node:crypto";
-import { join } from "node:path";
+import { createHash, randomBytes } from "node:crypto";
+import { dirname, extname, join } from "node:path";
+import { readHeader } from "../formats/age/header.ts";
+import { concat, utf8 } from "../formats/base/bytes.ts";
+import { ByteReader } from "../formats/base/reader.ts";
+import { decodeText } from "../formats/base/text.ts";
 import { BYTES_PER_THREAD } from "../lib/fs/threads/parallel.ts";
-import { callerPath, inTemporaryFolder, ROOT, run, script } from "./project.ts";
+import { macHolds } from "../lib/schemes/age/payload.ts";
+import { encodeStanza, StanzaReader } from "../lib/services/plugin/stanzas.ts";
+import { callerPath, inTemporaryFolder, ROOT, run, script, WINDOWS } from "./project.ts";
 
 async function smoke(executable: string, folder: string): Promise<void> {
   cpSync(join(ROOT, "tests", "fixtures", "peers"), folder, { recursive: true });
@@ -14,8 +20,8 @@ async function smoke(executable: string, folder: string): Promise<void> {
     PQSEAL_NEW_PASSPHRASE: "",
   };
   const at = (name: string): string => join(folder, name);
-  const pqseal = (line: string): Promise<{ stdout: string; stderr: string }> =>
-    run([executable, ...line.split(" ")], { cwd: folder, env });
+  const pqseal = (line: string, more = {}, input?: string): ReturnType<typeof run> =>
+    run([executable, ...line.split(" ")], { cwd: folder, env: { ...env, ...more }, input });
 
   async function opens(line: string, original: string): Promise<void> {
     await pqseal(`${line} -o opened --force`);
@@ -50,16 +56,7 @@ async function smoke(executable: string, folder: string): Promise<void> {
     async "shares and the paper backup"() {
       const { stdout, stderr } = await pqseal("key split --shares 3 --threshold 2");
       const line = `key restore --no-passphrase -o restored --${/fingerprint \w+/.exec(stderr)}`;
-      const restore = new Deno.Command(executable, {
-        args: line.split(" "),
-        cwd: folder,
-        env,
-        stdin: "piped",
-        stderr: "piped",
-      }).spawn();
-      await new Blob([stdout.slice(stdout.indexOf("\n"))]).stream().pipeTo(restore.stdin);
-      const said = await new Response(restore.stderr).text();
-      if (!(await restore.status).success) throw new Error(`two shares gave no key: ${said}`);
+      await pqseal(line, {}, stdout.slice(stdout.indexOf("\n")));
       await pqseal("key export --paper -o sheet.html");
     },
     async "the parallel path"() {
@@ -68,6 +65,16 @@ async function smoke(executable: string, folder: string): Promise<void> {
       await opens("decrypt large.pqs --from me.pub --jobs 2", "large");
       change("large.pqs");
       await refuses("decrypt large.pqs --jobs 2 -o opened");
+    },
+    async "a worker thread"() {
+      // The main thread may finish a small file before the worker has started.
+      for (const threads of [3, 16, 64]) {
+        writeFileSync(at("larger"), new Uint8Array(threads * BYTES_PER_THREAD));
+        const line = "encrypt larger --sign --jobs 2 --force";
+        const { stderr } = await pqseal(line, { PQSEAL_TRACE_WORKERS: "1" });
+        if (stderr.includes("a worker answered")) return;
+      }
+      throw new Error("no worker thread took part in encrypting a large file");
     },
     async "signing"() {
       copyFileSync(at("long.txt"), at("signed.txt"));
@@ -92,10 +99,83 @@ async function smoke(executable: string, folder: string): Promise<void> {
       await pqseal("encrypt long.txt --format pqc");
       await opens("decrypt long.txt.pqc", "long.txt");
     },
+    async "a folder"() {
+      await pqseal("encrypt age --compress");
+      await pqseal("decrypt -x age.zip.pqs -o unpacked");
+      await opens("decrypt unpacked/hybrid.age -i unpacked/hybrid.key", "long.txt");
+    },
+    async "the plugin, with a locked key"() {
+      await pqseal("key generate --name Locked");
+      await pqseal("encrypt short.txt -r locked --format age");
+      const { stdout } = await pqseal("key export locked --format age-plugin");
+      await checkPlugin(pluginOf(executable, folder), stdout, at("short.txt.age"), env);
+    },
+    async "the agent"() {
+      if (WINDOWS) {
+        const said = await pqseal("agent start").then(() => "", (error: Error) => error.message);
+        if (said.includes("Unix sockets")) return;
+        throw new Error(`pqseal agent start did not say why Windows has no agent: ${said}`);
+      }
+      try {
+        await pqseal("agent add locked");
+        await pqseal("sign short.txt -i locked -o by-agent.sig", { PQSEAL_PASSPHRASE: "wrong" });
+      } finally {
+        await pqseal("agent stop");
+      }
+      await pqseal("verify short.txt --sig by-agent.sig --from locked");
+    },
+    async "a manifest"() {
+      await pqseal("sign --manifest all.sig short.txt unpacked");
+      await pqseal("verify --manifest all.sig --from me.pub");
+      change("unpacked/hybrid.age");
+      await refuses("verify --manifest all.sig --from me.pub");
+    },
+    async "the page"() {
+      await pqseal("page -o page.html");
+      const page = readFileSync(at("page.html"), "utf8");
+      const code = /<script>(.+?)<\/script>/s.exec(page)?.[1] ?? "";
+      if (!page.includes(`'sha256-${createHash("sha256").update(code).digest("base64")}'`)) {
+        throw new Error("the page has no script that its policy lets a browser run");
+      }
+    },
   };
   for (const [name, step] of Object.entries(steps)) {
     await step();
     console.log(`ok  ${name}`);
+  }
+}
+
+/** The plugin that was installed beside `executable`, or else a copy under the plugin's name. */
+function pluginOf(executable: string, folder: string): string {
+  const name = `age-plugin-pqseal${WINDOWS ? extname(executable) : ""}`;
+  const beside = join(dirname(executable), name), copy = join(folder, name);
+  if (existsSync(beside)) return beside;
+  copyFileSync(executable, copy);
+  return copy;
+}
+
+/** Speaks to the plugin as age does, so that the test needs no other program. */
+async function checkPlugin(
+  plugin: string,
+  identityFile: string,
+  encrypted: string,
+  { PQSEAL_HOME, PQSEAL_PASSPHRASE }: Record<string, string>,
+): Promise<void> {
+  const header = await readHeader(new ByteReader(readFileSync(encrypted)));
+  const [{ type, args, body }] = header.stanzas;
+  const input = decodeText(concat([
+    encodeStanza("add-identity", identityFile.match(/^AGE-\S+/gm) ?? []),
+    encodeStanza("recipient-stanza", ["0", type, ...args], body),
+    encodeStanza("done"),
+    encodeStanza("ok", [], PQSEAL_PASSPHRASE),
+    encodeStanza("ok"),
+  ]));
+  const options = { cwd: dirname(encrypted), env: { PQSEAL_HOME, PQSEAL_PASSPHRASE: "" }, input };
+  const { stdout } = await run([plugin, "--age-plugin=identity-v1"], options);
+  const said = new StanzaReader(utf8(stdout), plugin);
+  const [request, answer] = [await said.read(), await said.read()];
+  if (request.type !== "request-secret" || !macHolds(header, answer.body)) {
+    throw new Error(`the plugin did not give the file key:\n${stdout}`);
   }
 }
 

@@ -6,6 +6,7 @@ import assert from "node:assert/strict";
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { compileCommand } from "../../scripts/compile.ts";
+import { commandPackages } from "../../scripts/pack_command.ts";
 import { inTemporaryFolder, run, WORKER } from "../../scripts/project.ts";
 import { DENO, task, testUnless } from "./shipping.ts";
 
@@ -26,7 +27,7 @@ function pathsIn(entries, prefix = ""): string[] {
 
 testUnless(
   Deno.build.os !== "linux" && "the stand-in for the runtime stub is only known to work on Linux",
-  "compile embeds the worker and every format, no test dependency, and every permission",
+  "compile embeds the worker and every format, no test dependency, every permission and no code cache",
   () =>
     inTemporaryFolder(async (folder) => {
       const output = join(folder, "stand-in");
@@ -39,9 +40,14 @@ testUnless(
         assert.ok(paths.includes(path), `${path} is missing`);
       }
       assert.ok(paths.some((path) => /@noble\/post-quantum\/0\.1\.0\/.*slh-dsa\.js$/.test(path)));
-      const wanted =
-        /^(cli\.ts|formats\/|lib\/|\.deno_compile_node_modules\/[^/]+\/@(noble|scure)\/)/;
-      assert.deepEqual(paths.filter((path) => !wanted.test(path)), []);
+      const packages = await commandPackages();
+      const isWanted = (path) =>
+        /^(cli\.ts|formats\/|lib\/)/.test(path) ||
+        packages.has(/^[^/]+\/[^/]+\/(.+?)\/(\d[^/]*)\//.exec(path)?.slice(1).join("@"));
+      assert.deepEqual(paths.filter((path) => !isWanted(path)), []);
+      assert.ok(!paths.some((path) => /fast-check|playwright/.test(path)));
+
+      assert.ok(text.includes('"code_cache_key":null'), "it would load a code cache");
 
       const permissions = jsonAt(text, text.lastIndexOf('{"allow_env":'));
       for (const name of ["env", "read", "write", "net", "run", "ffi", "sys"]) {
