@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
-import { cpSync } from "node:fs";
+import { createHash } from "node:crypto";
+import { cpSync, readFileSync } from "node:fs";
 import { join, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import config from "../../deno.json" with { type: "json" };
@@ -50,4 +51,41 @@ Deno.test("a script elsewhere imports the published files and runs the parallel 
     const { stderr } = await run([DENO, "run", ...flags, "main.ts"], { cwd: app });
     assert.equal(stderr.match(/a worker took part/g)?.length, 2, stderr);
     assertBytes(await Deno.readFile(join(app, "copy")), data);
+  }));
+
+/** Serves the published files on loopback, under the paths that JSR gives them. */
+async function registry() {
+  const base = `/${config.name}/`, files = new Map(), manifest = {};
+  for (const path of await publishedFiles()) {
+    const bytes = readFileSync(join(ROOT, path));
+    const checksum = `sha256-${createHash("sha256").update(bytes).digest("hex")}`;
+    manifest[`/${path}`] = { size: bytes.length, checksum };
+    files.set(`${base}${config.version}/${path}`, bytes);
+  }
+  const { exports, version } = config;
+  files.set(`${base}meta.json`, JSON.stringify({ versions: { [version]: {} } }));
+  files.set(`${base}${version}_meta.json`, JSON.stringify({ manifest, exports }));
+  return Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, ({ url }) => {
+    const body = files.get(decodeURIComponent(new URL(url).pathname));
+    const type = url.endsWith(".ts") ? "text/typescript" : "application/json";
+    return new Response(body, { status: body ? 200 : 404, headers: { "content-type": type } });
+  });
+}
+
+Deno.test("run from a registry, the command downloads its worker with the rest", () =>
+  inTemporaryFolder(async (cwd) => {
+    // JSR writes these into the source when a package is published.
+    await Deno.writeTextFile(join(cwd, "deno.json"), JSON.stringify({ imports: config.imports }));
+    const server = await registry(), host = `127.0.0.1:${server.addr.port}`;
+    const env = { JSR_URL: `http://${host}/`, DENO_DIR: join(cwd, "cache"), PQSEAL_HOME: cwd };
+    const pqseal = (flags, line) =>
+      run([DENO, "run", "-A", ...flags, `jsr:${config.name}/cli`, ...line.split(" ")], {
+        cwd,
+        env,
+      });
+    await pqseal([], "key generate --no-passphrase").finally(() => server.shutdown());
+
+    await Deno.writeFile(join(cwd, "large"), new Uint8Array(BYTES_PER_THREAD));
+    const { stderr } = await pqseal([await workerProbe(cwd)], "encrypt large --jobs 2");
+    assert.match(stderr, /a worker took part/);
   }));
