@@ -41,7 +41,7 @@ async function install(): Promise<void> {
 
   const version = (await run([command, "--version"])).stdout.trim();
   console.log(`Installed ${version} as ${command}, and ${basename(plugin)} beside it.`);
-  console.log(`To uninstall, delete those two, and ${rest.join(" and ")}.`);
+  console.log(`To uninstall, delete those two and:\n  ${rest.join("\n  ")}`);
   if ((Deno.env.get("PATH") ?? "").split(delimiter).some((part) => part && resolve(part) === bin)) {
     return;
   }

@@ -8,13 +8,16 @@ import { DENO_ARGUMENTS, DENO_VARIABLES, PROGRAM, shellLaunch } from "./launcher
 import { MAN_PAGE, manPage } from "./man.ts";
 import { COMMAND_NAMES, ROOT, run } from "./project.ts";
 
+const NAME = "@pqseal/cli";
+
 /**
  * Node would take as long to start as the command does, and would lose ignored signals, descriptors
- * above 2 and names that are not UTF-8. It is asked only where Deno is, if that is not where a
- * global install puts it. No install script is needed, since npm may not run one.
+ * above 2 and names that are not UTF-8. After a global install the script starts no other program;
+ * elsewhere it asks Node where Deno is. It needs no install script, since npm may not run one.
  */
 const LAUNCHER = `#!/bin/sh
-pqseal_bin=$(PATH=$PATH:/usr/bin:/bin readlink -f -- "$0") || exit 1
+pqseal_bin=\${0%/bin/*}/lib/node_modules/${NAME}/bin/pqseal
+[ "$pqseal_bin" -ef "$0" ] || pqseal_bin=$(PATH=$PATH:/usr/bin:/bin readlink -f -- "$0") || exit 1
 pqseal_bin=\${pqseal_bin%/*}
 for pqseal_deno in "$pqseal_bin"/../node_modules/@deno/*/deno; do break; done
 [ -x "$pqseal_deno" ] || pqseal_deno=$(node "$pqseal_bin/find_deno.cjs") || exit 1
@@ -33,7 +36,7 @@ export async function layOutCommand(folder: string): Promise<object> {
   await write(MAN_PAGE, manPage());
   await write("NOTICES", await notices());
   return {
-    name: "@pqseal/cli",
+    name: NAME,
     version: config.version,
     description: "The pqseal command: post-quantum file encryption and signatures",
     license: config.license,
