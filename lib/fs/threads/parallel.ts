@@ -25,6 +25,10 @@ import {
 import type { FromWorker } from "./messages.ts";
 import { newWorker } from "./start.ts";
 
+// This is never called. Deno downloads the target of a literal `import()` with the rest of a
+// package, and would otherwise download the worker during the first large job.
+void (() => import("./worker.ts"));
+
 /** One more thread is worth starting for each this many bytes. A smaller file is streamed. */
 export const BYTES_PER_THREAD = 16 * MIB;
 export const MAX_JOBS = 64;
