@@ -1,7 +1,9 @@
 import assert from "node:assert/strict";
 import { COMMANDS, flagsOf } from "../../lib/cli/table.ts";
 import { text } from "../helpers.ts";
+import { installedPowerShell } from "../interop/peers/powershell.ts";
 import { hasPty, runInPty } from "../pty.ts";
+import { testUnless } from "../ship/shipping.ts";
 import { Session } from "./session.ts";
 
 /** What is typed before Tab, and the arguments that it must become. */
@@ -81,8 +83,52 @@ Deno.test("fish offers the same, and every command's flags", { ignore: !has("fis
   }
 });
 
+const POWERSHELL = Deno.build.os === "windows"
+  ? has("pwsh") && { pwsh: "pwsh", env: {} }
+  : installedPowerShell();
+
+testUnless(
+  !POWERSHELL && "PowerShell is not installed",
+  "PowerShell offers the same, and every command's flags",
+  async () => {
+    using session = await prepare("powershell");
+    const cases = [
+      ...CASES,
+      ["encrypt --out-dir=b", "encrypt --out-dir=box"],
+      ["encrypt -R bob", "encrypt -R bob.pub"],
+      ["encrypt -- --anon", "encrypt -- --anon"],
+      ["completions p", "completions powershell"],
+    ];
+    const lines = [...cases.map(([typed]) => typed), ...COMMANDS.map(({ name }) => `${name} --`)];
+    session.write("lines", lines.map((line) => `pqseal ${line}\n`).join(""));
+    // For each line, it prints what the line becomes with each offer.
+    const script =
+      `Set-StrictMode -Version Latest; Get-Content script | Out-String | Invoke-Expression
+      foreach ($line in Get-Content lines) {
+        $tab = TabExpansion2 $line $line.Length
+        $tab.CompletionMatches | % { $line.Substring(0, $tab.ReplacementIndex) + $_.CompletionText }
+        '==='
+      }`;
+    const { stdout, stderr } = await new Deno.Command(POWERSHELL.pwsh, {
+      args: ["-NoProfile", "-NonInteractive", "-Command", script],
+      cwd: session.folder,
+      env: { ...POWERSHELL.env, HOME: session.home },
+    }).output();
+    assert.equal(text(stderr), "");
+    const offers = text(stdout).replace(/['\r]|\.[\\/]|[\\/]$/gm, "").split("===\n")
+      .map((list) => list.match(/(?<=^pqseal ).+/gm) ?? []);
+    for (const [typed, expected] of cases) assert.equal(offers.shift()[0] ?? typed, expected);
+    for (const command of COMMANDS) {
+      const flags = offers.shift().flatMap((line) => /(?<= --).+/.exec(line) ?? []);
+      assert.deepEqual(flags, flagsOf(command));
+    }
+  },
+);
+
 Deno.test("completions names the shells that it knows", async () => {
   using session = new Session();
-  await session.fails("completions tcsh", /one of bash, zsh, fish, not "tcsh"/, { code: 2 });
+  await session.fails("completions tcsh", /one of bash, zsh, fish, powershell, not "tcsh"/, {
+    code: 2,
+  });
   await session.fails("completions constructor", /one of bash, zsh, fish/, { code: 2 });
 });

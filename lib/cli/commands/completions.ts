@@ -5,17 +5,21 @@ import type { Args } from "../args/args.ts";
 import { type FlagName, FLAGS } from "../args/flags.ts";
 import type { Context } from "../context.ts";
 import { type Command, COMMANDS, flagsOf } from "../table.ts";
+import { powershell } from "../ui/powershell.ts";
+import {
+  GROUPS,
+  LEADING,
+  type Offer,
+  offerFor,
+  SHELLS,
+  spellings,
+  valueOf,
+  wordsAfter,
+} from "../ui/offers.ts";
 import { UsageError } from "../ui/failure.ts";
 import { print } from "../ui/print.ts";
 
-/** What the shell offers as completions for a value. */
-type Offer = "files" | "folders" | "nothing" | readonly string[];
-
-const SCRIPTS = new Map([["bash", bash], ["zsh", zsh], ["fish", fish]]);
-const SHELLS = [...SCRIPTS.keys()];
-const GROUPS = [...new Set(COMMANDS.flatMap(({ name }) => name.split(" ").slice(0, -1)))];
-/** The words that may come before a command, as alternatives. */
-const LEADING = "-q|--quiet|help";
+const SCRIPTS = new Map(Object.entries({ bash, zsh, fish, powershell }));
 
 export async function completions({ operands: [shell] }: Args, context: Context): Promise<void> {
   const script = SCRIPTS.get(shell);
@@ -25,36 +29,7 @@ export async function completions({ operands: [shell] }: Args, context: Context)
   await print(context, script());
 }
 
-/** Goes by the name that the help gives a value. */
-function offerFor(value = ""): Offer {
-  if (value === "SHELL") return SHELLS;
-  if (value === "DIR") return "folders";
-  return /FILE|OUT|SIG|PATH|KEY|WHO|ARGUMENT/.test(value) ? "files" : "nothing";
-}
-
-function valueOf(name: FlagName): Offer | undefined {
-  const { value, choices } = FLAGS[name];
-  return choices ?? (value === undefined ? undefined : offerFor(value));
-}
-
-function spellings(name: FlagName): string[] {
-  const { short } = FLAGS[name];
-  return short ? [`-${short}`, `--${name}`] : [`--${name}`];
-}
-
-/** The words that can follow a group's name, or the program's, each with its description. */
-function wordsAfter(group: string): [string, string][] {
-  const prefix = group && `${group} `;
-  const words = new Map<string, string>();
-  for (const { name, summary } of COMMANDS.filter(({ name }) => name.startsWith(prefix))) {
-    const [word, more] = name.slice(prefix.length).split(" ");
-    words.set(word, more ? `The ${word} commands` : summary);
-  }
-  if (!group) words.set("--help", FLAGS.help.help).set("--version", "Show the version");
-  return [...words];
-}
-
-/** Quotes for all three shells, which differ only over a backslash inside the quotes. */
+/** Quotes for bash, zsh and fish, which differ only over a backslash inside the quotes. */
 function literal(text: string): string {
   return `'${text.replaceAll("'", `'"'"'`)}'`;
 }
