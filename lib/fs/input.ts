@@ -14,6 +14,7 @@ export interface Input {
   readonly reader: ByteReader;
   /** Present if the input can be read at offsets. */
   readonly regular?: RegularFile;
+  /** It may be called twice. */
   close(): void;
 }
 
@@ -38,15 +39,18 @@ export async function openInput(path: string, watch: WorkOptions = {}): Promise<
         return await (await import("./threads/parallel.ts")).hashParallel(regular, watch);
       })
       : new ByteReader(source);
-    return { reader, regular, close: () => file.close() };
+    return { reader, regular, close: () => file[Symbol.dispose]() };
   } catch (error) {
     file.close();
     throw error;
   }
 }
 
-export function standardInput(watch: Watch = {}): Input {
-  const source = readAhead({ read: withoutSpinning(standardReader()) }, READ_SIZE, watch);
+export function standardInput(
+  watch: Watch = {},
+  from: { read: Read } = { read: withoutSpinning(standardReader()) },
+): Input {
+  const source = readAhead(from, READ_SIZE, watch);
   return { reader: new ByteReader(source), close() {} };
 }
 

@@ -2,6 +2,7 @@
 
 import { holdsData, type Traits } from "../../fs/paths.ts";
 import type { Streams } from "../host.ts";
+import { consoleKeyboard } from "../ui/console.ts";
 
 type NodeStats =
   & Record<"dev" | "ino" | "size" | "mtimeMs" | "ctimeMs", number>
@@ -22,7 +23,11 @@ export function standardStreams(): Streams {
   return {
     stdin: {
       isTerminal: () => Deno.stdin.isTerminal(),
-      open: async (watch) => (await import("../../fs/input.ts")).standardInput(watch),
+      async open(watch) {
+        const isConsole = Deno.build.os === "windows" && Deno.stdin.isTerminal();
+        const { standardInput } = await import("../../fs/input.ts");
+        return standardInput(watch, isConsole ? consoleKeyboard(0) : undefined);
+      },
     },
     stdout: Deno.stdout,
     stderr: Deno.stderr,

@@ -3,6 +3,7 @@
 import { utf8 } from "../../../formats/base/bytes.ts";
 import { decodeUtf8, printable } from "../../../formats/base/text.ts";
 import type { Prompts } from "../host.ts";
+import { consoleDescriptor, consoleKeyboard, type Keyboard } from "./console.ts";
 import { Failure } from "./failure.ts";
 import type { Messages } from "./messages.ts";
 
@@ -10,22 +11,21 @@ const CTRL_C = 0x03, CTRL_D = 0x04, CTRL_U = 0x15, ERASE = [0x08, 0x7f], ENTER =
 
 const WINDOWS = Deno.build.os === "windows";
 
-/** Call it before permissions are given up: opening the terminal for writing takes all of them. */
+/** Call it before permissions are given up: opening the terminal may take all of them. */
 export function openTerminal(
   { writeError, holdMessages }: Messages,
   onCtrlC: () => void,
 ): Prompts & { restoreEcho(): void } {
   const screen = openScreen();
-  let terminal: Deno.FsFile | null | undefined, hidden = false;
+  const seen = screen !== undefined || Deno.stderr.isTerminal() || Deno.stdout.isTerminal();
+  const descriptor = WINDOWS && seen ? consoleDescriptor() : undefined;
+  let terminal: Keyboard | null | undefined, hidden = false;
 
   function canAsk(): boolean {
     if (terminal !== undefined) return terminal !== null;
     try {
-      const seen = screen || Deno.stderr.isTerminal() || Deno.stdout.isTerminal();
-      // Windows changes a console's mode only through a handle that can also write.
-      terminal = seen
-        ? Deno.openSync(WINDOWS ? "CONIN$" : "/dev/tty", { read: true, write: WINDOWS })
-        : null;
+      if (WINDOWS) terminal = descriptor === undefined ? null : consoleKeyboard(descriptor);
+      else terminal = seen ? Deno.openSync("/dev/tty") : null;
     } catch {
       terminal = null;
     }
