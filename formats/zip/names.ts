@@ -3,16 +3,13 @@
 import { viewOf } from "../base/bytes.ts";
 import { PqsealError } from "../base/error.ts";
 import { decodeUtf8, quote } from "../base/text.ts";
+import { windowsFault } from "../base/windows_names.ts";
 import { portableCrc32 } from "./crc32.ts";
 import { damaged, MAX_DEPTH, MAX_PATH } from "./entry.ts";
 
 /** The upper half of code page 437. */
 const CP437 = "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£¥₧ƒáíóúñÑªº¿⌐¬½¼¡«»░▒▓│┤╡╢╖╕╣║╗╝╜╛┐" +
   "└┴┬├─┼╞╟╚╔╩╦╠═╬╧╨╤╥╙╘╒╓╫╪┘┌█▄▌▐▀αßΓπΣσµτΦΘΩδ∞φε∩≡±≥≤⌠⌡÷≈°∙·√ⁿ²■\u00a0";
-
-const WINDOWS_DEVICE = /(^|\/)(con|prn|aux|nul|(com|lpt)[\d¹²³]|conin\$|conout\$) *(\.|\/|$)/i;
-// deno-lint-ignore no-control-regex -- Windows allows no control character in a name
-const WINDOWS_FORBIDDEN = /[\x00-\x1f<>:"\\|?*]|[. ](\/|$)/;
 
 /** `unicode` is Info-ZIP's field with the name in UTF-8, which counts if it is for this name. */
 export function decodeName(name: Uint8Array, flagged: boolean, unicode?: Uint8Array): string {
@@ -55,9 +52,9 @@ export function parentOf(path: string): string {
 }
 
 /** Refuses what Windows would take for a device, a stream, or another file's name. */
-export function checkWindowsPath(path: string): void {
-  if (!WINDOWS_DEVICE.test(path) && !WINDOWS_FORBIDDEN.test(path)) return;
-  throw new PqsealError("unsupported", `Windows allows no file the name ${quote(path)}`);
+export function checkWindowsPath(path: string, wayOut = ""): void {
+  const fault = windowsFault(path);
+  if (fault) throw new PqsealError("unsupported", `the name ${quote(path)} ${fault}${wayOut}`);
 }
 
 function unsafe(name: string, why: string): PqsealError {

@@ -14,7 +14,7 @@ import { hasErrno, isUnsupported } from "./errno.ts";
 import type { FolderWatch } from "./folder_input.ts";
 import { chmodIfAllowed } from "./mode.ts";
 import { streamOutput, sync } from "./output.ts";
-import { join } from "./paths.ts";
+import { join, statOf, withNativeSlashes } from "./paths.ts";
 import { takingTurns } from "./turns.ts";
 
 declare const process: {
@@ -32,15 +32,18 @@ export async function extractInto(
   chosen: readonly Listed[] | undefined,
   watch: FolderWatch,
 ): Promise<void> {
-  if (WINDOWS) { for (const { path } of chosen ?? zip.entries) checkWindowsPath(path); }
+  for (const { path } of WINDOWS ? chosen ?? zip.entries : []) {
+    checkWindowsPath(path, "; extract the rest with --only");
+  }
   const turn = takingTurns(watch.signal), prefix = join(root, "");
+  const at = (path: string): string => prefix + withNativeSlashes(path);
   const folders = new Set<string>(), links: [Listed, string][] = [];
   await using syncing = syncInRuns();
 
   function makeFolder(path: string): void {
     if (!path || folders.has(path)) return;
     makeFolder(parentOf(path));
-    creating(path, () => Deno.mkdirSync(prefix + path));
+    creating(path, at(path), Deno.mkdirSync);
     folders.add(path);
   }
 
@@ -48,7 +51,7 @@ export async function extractInto(
     await turn();
     const { path, type } = entry;
     makeFolder(type === "folder" ? path : parentOf(path));
-    if (type === "file") await syncing.add(await writeFile(prefix + path, entry, content, watch));
+    if (type === "file") await syncing.add(await writeFile(at(path), entry, content, watch));
     else {
       const bytes = content instanceof Uint8Array ? content : await collect(content);
       if (type === "link") links.push([entry, linkTarget(path, bytes)]);
@@ -58,7 +61,7 @@ export async function extractInto(
 
   for (const [entry, target] of links) {
     await turn();
-    makeLink(prefix + entry.path, entry, target, folders);
+    makeLink(at(entry.path), entry, target, folders);
   }
 
   // From the inside out, since a folder's mode may shut us out of it.
@@ -67,7 +70,7 @@ export async function extractInto(
   );
   for (const path of [...folders].reverse()) {
     await turn();
-    const entry = described.get(path), full = prefix + path;
+    const entry = described.get(path), full = at(path);
     if (!WINDOWS) await syncing.add(Deno.openSync(full));
     if (!entry) continue;
     ifAllowed(() => Deno.utimeSync(full, timeOf(entry), timeOf(entry)));
@@ -82,7 +85,11 @@ async function writeFile(
   content: Content,
   { advance, signal }: FolderWatch,
 ): Promise<Deno.FsFile> {
-  const file = creating(entry.path, () => Deno.openSync(full, { write: true, createNew: true }));
+  const file = creating(
+    entry.path,
+    full,
+    () => Deno.openSync(full, { write: true, createNew: true }),
+  );
   try {
     if (content instanceof Uint8Array) {
       for (let at = 0; at < content.length;) at += file.writeSync(content.subarray(at));
@@ -113,14 +120,32 @@ function makeLink(full: string, entry: Listed, target: string, folders: Readonly
       else if (part && part !== ".") parts.push(part);
     }
     const type = parts.length === 0 || folders.has(parts.join("/")) ? "dir" : "file";
-    creating(entry.path, () => Deno.symlinkSync(target.replaceAll("/", "\\"), full, { type }));
-  } else creating(entry.path, () => Deno.symlinkSync(target, full));
+    creating(entry.path, full, () => makeWindowsLink(full, entry.path, target, type));
+  } else creating(entry.path, full, () => Deno.symlinkSync(target, full));
   try {
     // Deno's own call would follow the link.
     process.getBuiltinModule("node:fs").lutimesSync(full, timeOf(entry), timeOf(entry));
   } catch {
     // Not every system keeps a time for a link, and nothing depends on it.
   }
+}
+
+function makeWindowsLink(full: string, path: string, target: string, type: "dir" | "file"): void {
+  try {
+    Deno.symlinkSync(withNativeSlashes(target), full, { type });
+  } catch (error) {
+    // 1314 is ERROR_PRIVILEGE_NOT_HELD, for which Deno has no class.
+    if (statOf(full, false) || !(isUnsupported(error) || /os error 1314/.test(`${error}`))) {
+      throw error;
+    }
+  }
+  // Wine reports success, and makes nothing.
+  if (statOf(full, false)) return;
+  throw new PqsealError(
+    "unsupported",
+    `${quote(path)} is a link, which Windows makes only on NTFS, and in Developer Mode or for an ` +
+      "administrator; extract the rest with --only",
+  );
 }
 
 /** Takes open files, and syncs and closes each run of them while the next run is written. */
@@ -144,14 +169,16 @@ function syncInRuns(): AsyncDisposable & {
   };
 }
 
-function creating<T>(path: string, create: () => T): T {
+function creating<T>(path: string, full: string, create: (full: string) => T): T {
   try {
-    return create();
+    return create(full);
   } catch (error) {
     if (hasErrno(error, "ENAMETOOLONG")) {
       throw new PqsealError("limit", `the name ${quote(path)} is too long for this file system`);
     }
-    if (!(error instanceof Deno.errors.AlreadyExists)) throw error;
+    // Windows denies access where a folder has the name.
+    const taken = error instanceof Deno.errors.AlreadyExists || (WINDOWS && statOf(full, false));
+    if (!taken) throw error;
     throw new PqsealError(
       "unsupported",
       `this file system takes ${quote(path)} and another name in the archive for the same; ` +

@@ -6,7 +6,7 @@ import { PqsealError } from "../../formats/base/error.ts";
 import { MAX_ENTRIES, tooManyEntries } from "../../formats/zip/entry.ts";
 import { checkWindowsPath } from "../../formats/zip/names.ts";
 import { type Packable, SMALL } from "../archive/pack.ts";
-import { isMissing, join, statOf } from "./paths.ts";
+import { isMissing, join, statOf, withNativeSlashes } from "./paths.ts";
 import { readBuffer } from "./read_buffer.ts";
 import { takingTurns } from "./turns.ts";
 
@@ -53,7 +53,7 @@ export async function listFolder(
       ) {
         throw notUtf8(`the name of ${join(root, path)}`);
       }
-      if (WINDOWS) checkWindowsPath(path);
+      if (WINDOWS) checkWindowsPath(path, "; change it, or use --exclude");
       if (paths.push(path) > MAX_ENTRIES) throw tooManyEntries();
       if (!isDirectory) continue;
       folders.add(path);
@@ -85,7 +85,7 @@ export async function* entriesOf(listing: Listing, packing: Packing): AsyncGener
   const prefix = join(listing.root, "");
   for (const path of listing.paths) {
     await turn();
-    const full = prefix + path, info = reading(full, () => Deno.lstatSync(full));
+    const full = prefix + withNativeSlashes(path), info = reading(full, () => Deno.lstatSync(full));
     if (info.isDirectory !== listing.folders.has(path)) throw changed(full);
     // Windows has no such bits, and Deno makes some up.
     const mode = WINDOWS ? undefined : info.mode ?? undefined, modified = info.mtime ?? undefined;

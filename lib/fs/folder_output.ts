@@ -3,12 +3,13 @@
 import { toHex } from "../../formats/base/bytes.ts";
 import { PqsealError } from "../../formats/base/error.ts";
 import { randomBytes } from "../crypto/random.ts";
+import { retryWhileBusy } from "./busy.ts";
 import { discard, markUnfinished, syncFolder } from "./output.ts";
 import { checkName, folderOf, isMissing, join, statOf } from "./paths.ts";
 
 /** Refuses a target that a new folder cannot take the place of, and gives its plain path. */
 export function checkFolderTarget(named: string): string {
-  checkName(named);
+  checkName(named, "; name another folder with -o");
   const path = join(named) || named, existing = statOf(path, false);
   if (!existing) {
     if (statOf(folderOf(path))?.isDirectory) return path;
@@ -40,7 +41,7 @@ export async function writeFolder<T>(
     checkFolderTarget(named);
     if (Deno.build.os === "windows") removeIfEmpty(final);
     // This fails if the target has got content in the meantime.
-    Deno.renameSync(staged, final);
+    retryWhileBusy(() => Deno.renameSync(staged, final));
     await syncFolder(folderOf(final));
     return result;
   } catch (error) {

@@ -5,6 +5,7 @@ import { PqsealError } from "../../formats/base/error.ts";
 import { ByteReader, type Source } from "../../formats/base/reader.ts";
 import { randomBytes } from "../crypto/random.ts";
 import { openUnlessAborted, unlessAborted } from "./abort.ts";
+import { mayBeBusy, retryWhileBusy } from "./busy.ts";
 import { hasErrno, isUnsupported } from "./errno.ts";
 import {
   checkName,
@@ -14,6 +15,7 @@ import {
   isBesideDescriptor,
   isDescriptor,
   isMissing,
+  isNul,
   join,
   namesFolder,
   statOf,
@@ -42,12 +44,15 @@ export interface Target {
   readonly signal?: AbortSignal;
   /** Says why a file must not be replaced even with `force`, as in "the input itself". */
   readonly guard?: (fileId: string, info: Deno.FileInfo) => string | undefined;
+  /** Closes the file that is about to be replaced, which Windows may refuse while it is open. */
+  readonly release?: () => void;
 }
 
 interface Sink {
   write(bytes: Uint8Array): Promise<number>;
 }
 
+const NOWHERE: Sink = { write: (bytes) => Promise.resolve(bytes.length) };
 const unfinished = new Set<string>();
 
 /** Removes every temporary file and folder, for signal handlers, after which no `finally` runs. */
@@ -68,6 +73,7 @@ export function streamOutput(sink: Sink, signal?: AbortSignal): Output {
 /** Refuses a target that must not be written, and gives what is there now. */
 export function checkTarget(target: Target): Deno.FileInfo | undefined {
   const { path, force, derived, guard, namedWith = "-o" } = target;
+  if (isDiscarded(target)) return undefined;
   const entry = entryAt(target);
   if (derived && entry && !entry.isFile && !entry.isDirectory) {
     const what = entry.isSymlink ? "a link, which is not followed" : "not a regular file";
@@ -87,11 +93,16 @@ export function checkTarget(target: Target): Deno.FileInfo | undefined {
   return existing;
 }
 
+/** Only the user may choose Windows's `NUL`: `nul.pqs` must not be decrypted into nothing. */
+function isDiscarded({ path, derived }: Target): boolean {
+  return !derived && isNul(path);
+}
+
 /** What has the target's name, without following a link. Refuses a name that no file can have. */
 function entryAt({ path, namedWith = "-o" }: Target): Deno.FileInfo | undefined {
   const impossible = (why: string): PqsealError =>
     new PqsealError("unsupported", `the name ${path} ${why}; choose another with ${namedWith}`);
-  checkName(path);
+  checkName(path, `; choose another with ${namedWith}`);
   if (isBesideDescriptor(path)) throw impossible("is not one that a file can have");
   try {
     return Deno.lstatSync(path);
@@ -111,6 +122,7 @@ export async function writeTarget<T>(
   target: Target,
   produce: (output: Output) => Promise<T>,
 ): Promise<T> {
+  if (isDiscarded(target)) return await produce(streamOutput(NOWHERE, target.signal));
   const existing = checkTarget(target);
   if (existing && isStream(target.path, existing)) {
     // Linux opens a descriptor's file afresh, at its start, which would undo a `3>>log`.
@@ -126,20 +138,21 @@ export async function writeTarget<T>(
   const path = join(folderOf(final), `.pqseal-${toHex(randomBytes(8))}.tmp`);
   const file = create(path, mode, final);
   markUnfinished(path);
+  let writing: Promise<number> | undefined;
+  const sink: Sink = { write: (bytes) => writing = file.write(bytes) };
   try {
     let result: T;
     try {
-      result = await produce({ ...streamOutput(file, target.signal), staged: { path, file } });
+      result = await produce({ ...streamOutput(sink, target.signal), staged: { path, file } });
       await sync(file);
     } finally {
+      // An aborted write keeps the file open, and Windows may then keep its name too.
+      if (Deno.build.os === "windows") await writing?.catch(() => {});
       file.close();
     }
     target.signal?.throwIfAborted();
-    // A guarded file may have appeared, or been read as a key or passphrase, in the meantime.
-    if (target.force) {
-      checkTarget(target);
-      Deno.renameSync(path, final);
-    } else publishNew(path, final);
+    if (target.force) replace(path, final, target);
+    else retryWhileBusy(() => publishNew(path, final));
     await syncFolder(folderOf(final));
     return result;
   } finally {
@@ -187,6 +200,23 @@ function create(path: string, mode: number, final: string): Deno.FsFile {
   }
 }
 
+function replace(path: string, final: string, target: Target): void {
+  target.release?.();
+  try {
+    retryWhileBusy(() => {
+      // A guarded file may have appeared, or been read as a key or passphrase, in the meantime.
+      checkTarget(target);
+      Deno.renameSync(path, final);
+    });
+  } catch (error) {
+    if (!mayBeBusy(error)) throw error;
+    throw new Deno.errors.PermissionDenied(
+      `${final} cannot be replaced: another program has it open, or it is read-only`,
+      { cause: error },
+    );
+  }
+}
+
 /** Gives the file its name, unless something has taken that name in the meantime. */
 function publishNew(path: string, final: string): void {
   try {
@@ -220,7 +250,7 @@ export async function syncFolder(path: string): Promise<void> {
 export function discard(path: string): void {
   if (!unfinished.delete(path)) return;
   try {
-    removeAll(path);
+    retryWhileBusy(() => removeAll(path));
   } catch {
     // It was renamed. If it cannot be removed, the error that led here says more.
   }

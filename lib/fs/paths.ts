@@ -1,15 +1,34 @@
 // The little that we do with paths. node:path would load all of Deno's Node layer at every start.
 
 import { PqsealError } from "../../formats/base/error.ts";
+import { namesWindowsDevice, windowsFault } from "../../formats/base/windows_names.ts";
 import { hasErrno } from "./errno.ts";
 
 const WINDOWS = Deno.build.os === "windows";
-const LAST_PART = WINDOWS ? /[^\\/:]*[\\/]*$/ : /[^/]*\/*$/;
+const LAST_PART = WINDOWS ? /(?!^[a-z]:|(?<=^[a-z]):)[^\\/]*[\\/]*$/i : /[^/]*\/*$/;
 const TRAILING = WINDOWS ? /[\\/]+$/ : /\/+$/;
 const IN_DESCRIPTORS = /^\/(?:dev|proc\/[^/]+)\/fd\/([^/]+)$/;
+/** A drive, a share, or a device such as `\\.\pipe`, at the start of a path on Windows. */
+const WINDOWS_ROOT = /^(?:[a-z]:|[\\/]{2}(?:\?[\\/]UNC[\\/])?[^\\/]+[\\/][^\\/]+)/i;
 
+/** Without `names`, it takes off a final slash. */
 export function join(folder: string, ...names: string[]): string {
-  return [folder.replace(TRAILING, ""), ...names].join(WINDOWS ? "\\" : "/");
+  const bare = folder.replace(TRAILING, "");
+  if (!WINDOWS) return [bare, ...names].join("/");
+  const rest = names.map(withNativeSlashes);
+  // `C:\` is the top of a drive, and `C:` is the working folder on it.
+  if (/^[a-z]:$/i.test(bare)) return folder.slice(0, 3) + rest.join("\\");
+  return [bare, ...rest].join("\\");
+}
+
+/** Below a path that begins with `\\?\`, Windows takes no other slash than its own. */
+export function withNativeSlashes(path: string): string {
+  return WINDOWS ? path.replaceAll("/", "\\") : path;
+}
+
+/** Whether it is Windows's null device. Deno can neither look at that nor always open it. */
+export function isNul(path: string): boolean {
+  return WINDOWS && /^(\\\\\.\\|\/\/\.\/)?nul:?$/i.test(path);
 }
 
 export function baseName(path: string): string {
@@ -48,10 +67,18 @@ export function expandHome(path: string): string {
 
 /**
  * Refuses a name with a lone surrogate, which is how bytes that are not UTF-8 are marked. Deno would
- * put U+FFFD in its place, and so use another file.
+ * put U+FFFD in its place, and so use another file. Windows would do the like with `a.` or `a:b`.
  */
-export function checkName(path: string): void {
+export function checkName(path: string, wayOut = ""): void {
   if (!path.isWellFormed()) throw notUtf8();
+  if (!WINDOWS) return;
+  const parts = path.replace(WINDOWS_ROOT, "").split(/[\\/]/);
+  const fault = windowsFault(parts.filter((part) => !/^\.\.?$/.test(part)).join("/"));
+  if (!fault) return;
+  const hint = /\*/.test(path)
+    ? "; to expand a pattern, write (Get-Item PATTERN) in PowerShell"
+    : wayOut;
+  throw new PqsealError("unsupported", `the name ${path} ${fault}${hint}`);
 }
 
 export function notUtf8(): PqsealError {
@@ -64,6 +91,8 @@ export function notUtf8(): PqsealError {
 /** What is at `path`, following links unless told not to, or `undefined` if nothing is. */
 export function statOf(path: string, follow = true): Deno.FileInfo | undefined {
   if (isBesideDescriptor(path) || !path.isWellFormed()) return undefined;
+  // Windows fails when it is asked about a device.
+  if (WINDOWS && namesWindowsDevice(baseName(path))) return undefined;
   try {
     return follow ? Deno.statSync(path) : Deno.lstatSync(path);
   } catch (error) {
@@ -73,7 +102,9 @@ export function statOf(path: string, follow = true): Deno.FileInfo | undefined {
 }
 
 export function isMissing(error: unknown): boolean {
-  return error instanceof Deno.errors.NotFound || error instanceof Deno.errors.NotADirectory;
+  return error instanceof Deno.errors.NotFound || error instanceof Deno.errors.NotADirectory ||
+    // On Windows, a name that no file can have gets this code and no class.
+    hasErrno(error, "ENOENT");
 }
 
 /**
@@ -115,11 +146,12 @@ export function fileIdAt(path: string): string | undefined {
 /** What tells one file from another, in Deno's `FileInfo` and in Node's `Stats` alike. */
 export type Traits = Pick<Deno.FileInfo, "dev" | "ino" | "size" | "mtime" | "ctime">;
 
-/** Identifies a file even as its content changes: by its inode if that is exact, else its real path. */
+/** Identifies a file even as its content changes: by its inode, and its real path if that is inexact. */
 export function fileIdOf(path: string, info: Deno.FileInfo): string {
   if (hasExactInode(info)) return markOf(info);
   try {
-    return Deno.realPathSync(path);
+    // Even a rounded number tells most files from the one that they have replaced.
+    return `${info.ino}:${Deno.realPathSync(path)}`;
   } catch {
     // A pipe has no real path.
     return path;

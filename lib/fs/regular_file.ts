@@ -33,8 +33,10 @@ export function readAt(file: Deno.FsFile, offset: number, buffer: Uint8Array): b
 }
 
 /** Refuses a file that was written to since it was opened. */
-export function checkUnchanged({ file, info }: RegularFile): void {
-  const now = file.statSync();
+export function checkUnchanged(
+  { file, info }: RegularFile,
+  now: Deno.FileInfo = file.statSync(),
+): void {
   if (now.size !== info.size || now.mtime?.getTime() !== info.mtime?.getTime()) throw changed();
 }
 

@@ -21,7 +21,7 @@ const DASHES = "-".repeat(20);
 
 /** Gives the readers who were added. If there is none, the file is not written. */
 export async function shareInPlace(
-  { reader, regular }: Input,
+  { reader, regular, close }: Input,
   options: ShareOptions,
 ): Promise<readonly AnyPublicKey[]> {
   if (!regular || isDescriptor(regular.path)) {
@@ -34,11 +34,12 @@ export async function shareInPlace(
   const { added, file } = await startSharing(message, options);
   if (added.length === 0) return added;
   // This is asked again just before the rename, when the name may lead to a newer file.
-  function guard(fileId: string): undefined {
+  function guard(fileId: string, now: Deno.FileInfo): undefined {
     if (fileId !== regular!.fileId) throw changed();
-    checkUnchanged(regular!);
+    checkUnchanged(regular!, now);
   }
-  const target = { path: regular.path, force: true, secret: true, signal: options.signal, guard };
+  const { path } = regular, { signal } = options;
+  const target = { path, force: true, secret: true, signal, guard, release: close };
   await writeTarget(target, async (output) => {
     if (!output.staged) throw changed();
     await output.write(file);

@@ -9,6 +9,7 @@ import { ChunkCipher } from "../stream/chunk_cipher.ts";
 import { openChunks, sealChunks } from "../stream/chunks.ts";
 import type { Held } from "../stream/hold.ts";
 import { type ChunkPlan, chunksToOpen, plainSize } from "../stream/plan.ts";
+import { retryWhileBusy } from "./busy.ts";
 import { streamOutput } from "./output.ts";
 import { readBuffer } from "./read_buffer.ts";
 import { readAt } from "./regular_file.ts";
@@ -42,8 +43,7 @@ export async function withSpool<T>(
     const file = Deno.openSync(path, { read: true, write: true });
     cleanups.push(() => file.close());
     // A file without a name vanishes however the process ends.
-    if (Deno.build.os === "windows") cleanups.push(() => Deno.removeSync(path));
-    else Deno.removeSync(path);
+    retryWhileBusy(() => Deno.removeSync(path));
 
     const plan: ChunkPlan = { cipher: "ChaCha20-Poly1305", key: randomBytes(32), pieceSize: MIB };
     await streamOutput(file).write(sealChunks(input, plan));

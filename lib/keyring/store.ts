@@ -4,6 +4,7 @@
 import { equal, utf8 } from "../../formats/base/bytes.ts";
 import { PqsealError } from "../../formats/base/error.ts";
 import { decodeText } from "../../formats/base/text.ts";
+import { retryWhileBusy } from "../fs/busy.ts";
 import { chmodIfAllowed } from "../fs/mode.ts";
 import { writeWhole } from "../fs/output.ts";
 import { isMissing, join, statOf } from "../fs/paths.ts";
@@ -169,7 +170,8 @@ export class Store {
 
   #unlessMissing<T>(use: () => T): T | undefined {
     try {
-      return use();
+      // Windows cannot open a file in the moment that a writer replaces it.
+      return retryWhileBusy(use);
     } catch (error) {
       if (!isMissing(error)) throw this.#named(error);
     }

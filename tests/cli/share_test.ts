@@ -127,7 +127,12 @@ Deno.test("an envelope names its weakest reader's algorithm", async () => {
 
 Deno.test("a file that is written to or replaced meanwhile is kept", async () => {
   using s = sessionWith();
-  const replace = () => (s.write("b", "newer"), Deno.renameSync(s.path("b"), s.path("a")));
+  function replace() {
+    s.write("b", "newer");
+    // Windows may refuse to replace a file that is open, but lets it be moved away.
+    if (!UNIX) Deno.renameSync(s.path("a"), `${s.home}/old`);
+    Deno.renameSync(s.path("b"), s.path("a"));
+  }
   for (const change of [() => s.write("a", "newer"), replace]) {
     s.write("a", await PQS.sealed("a"));
     const keys = [{ unwrap: (slots, format) => (change(), bob.unwrap(slots, format)) }];

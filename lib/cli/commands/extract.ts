@@ -66,7 +66,9 @@ async function extractOne(
     input,
     options,
     async (zip, result) => {
-      const chosen = args.has("only") ? entriesUnder(zip, args.all("only")) : undefined;
+      const chosen = args.has("only")
+        ? entriesUnder(zip, args.all("only").map(asInArchive))
+        : undefined;
       const amount = amountOf(chosen ?? zip.entries), { advance } = folderProgress(context, amount);
       await writeFolder(
         folder,
@@ -80,6 +82,11 @@ async function extractOne(
   const part = args.has("only") ? "part of " : "";
   context.say(`extracted ${part}${name} (${showAmount(amount)}) to ${folder}; ${signature}`);
   sayComment(context, result.comment);
+}
+
+/** An archive's paths have forward slashes, whichever kind the user types on Windows. */
+function asInArchive(path: string): string {
+  return Deno.build.os === "windows" ? path.replaceAll("\\", "/") : path;
 }
 
 /** `photos` for `photos.zip.pqs`. */

@@ -145,7 +145,11 @@ async function runTask<T>(
   const inPlace = batch.inPlace === true && task.fileId !== undefined &&
     task.fileId === fileIdAt(destination.path);
   const write = (input: Input): Promise<T> =>
-    withOutput(io, destination, (output) => transfer({ input, output, watch, name, inPlace }));
+    withOutput(
+      io,
+      { ...destination, release: inPlace ? input.close : undefined },
+      (output) => transfer({ input, output, watch, name, inPlace }),
+    );
   const result = task.isFolder
     ? await batch.withFolder!(task.input, write)
     : await withInput(io, task.input, write, watch);
