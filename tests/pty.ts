@@ -22,6 +22,8 @@ export interface PtyOptions {
   readonly cwd?: string;
   /** Added to this process's environment. */
   readonly env?: Readonly<Record<string, string>>;
+  /** How long to wait between a prompt and its answer. */
+  readonly pauseMs?: number;
   /** For the whole run; one minute by default. */
   readonly timeoutMs?: number;
 }
@@ -47,7 +49,7 @@ export function quote(...args: readonly string[]): string {
  */
 export async function runInPty(
   command: string | readonly string[],
-  { answers = [], cwd, env, timeoutMs = 60_000 }: PtyOptions = {},
+  { answers = [], cwd, env, pauseMs, timeoutMs = 60_000 }: PtyOptions = {},
 ): Promise<PtyResult> {
   const line = typeof command === "string" ? command : `exec ${quote(...command)}`;
   const child = new Deno.Command("script", {
@@ -76,6 +78,7 @@ export async function runInPty(
       searchFrom = at + prompt.length;
       answered++;
       const keys = answer.endsWith(CTRL_C) || answer.endsWith(CTRL_D) ? answer : `${answer}\r`;
+      if (pauseMs) await new Promise((resolve) => setTimeout(resolve, pauseMs));
       // A write fails only when the command has ended, and the result then says how.
       await keyboard.write(new TextEncoder().encode(keys)).catch(() => {});
     }
