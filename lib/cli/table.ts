@@ -337,7 +337,7 @@ const commands = [
   {
     name: "completions",
     operands: "SHELL",
-    summary: "Print completions for bash, zsh or fish",
+    summary: "Print completions for bash, zsh, fish or powershell",
     flags: [],
     examples: ["completions bash"],
   },

@@ -177,5 +177,5 @@ function pause(): Promise<void> {
 
 function checkPlatform(): void {
   if (Deno.build.os !== "windows") return;
-  throw new Failure("the agent needs Unix sockets, which Deno does not have on Windows");
+  throw new Failure("the agent does not run on Windows, where Deno has no Unix sockets");
 }
