@@ -1,7 +1,7 @@
 // Leaves two npm tarballs in dist/, or in the folder named, and prints their paths: the library, with
 // the entry points that run outside Deno, and the command.
 
-import { readdirSync } from "node:fs";
+import { readdirSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
 import config from "../deno.json" with { type: "json" };
 import { layOutCommand } from "./pack_command.ts";
@@ -15,9 +15,11 @@ const DENO_ONLY_FILES = [
   "lib/cli",
   "lib/fs",
   "lib/keyring",
-  "lib/services",
   "lib/web",
 ];
+
+/** The key directory's client is the one service that needs only `fetch`. */
+const PORTABLE_SERVICE = /^directory[\\/](mod|client|key_text|paths|request)\./;
 
 interface Manifest {
   readonly exports: Record<string, unknown>;
@@ -51,10 +53,11 @@ async function layOutLibrary(folder: string): Promise<object> {
   const path = join(folder, "package.json");
   const manifest: Manifest = JSON.parse(await Deno.readTextFile(path));
   for (const name of DENO_ONLY) delete manifest.exports[name];
-  for (const name of DENO_ONLY_FILES) {
-    await Deno.remove(join(folder, name), { recursive: true }).catch((error) => {
-      if (!(error instanceof Deno.errors.NotFound)) throw error;
-    });
+  for (const name of DENO_ONLY_FILES) rmSync(join(folder, name), { recursive: true, force: true });
+  const services = join(folder, "lib/services");
+  for (const name of readdirSync(services, { recursive: true, encoding: "utf8" })) {
+    if (name === "directory" || PORTABLE_SERVICE.test(name)) continue;
+    rmSync(join(services, name), { recursive: true, force: true });
   }
   return {
     ...manifest,

@@ -5,7 +5,7 @@ import { runCommand } from "../../lib/cli/dispatch.ts";
 import { withoutExtension } from "../../lib/cli/files/tasks.ts";
 import { COMMANDS, flagsOf } from "../../lib/cli/table.ts";
 import { UsageError } from "../../lib/cli/ui/failure.ts";
-import { helpFor } from "../../lib/cli/ui/help.ts";
+import { helpFor, overview } from "../../lib/cli/ui/help.ts";
 import { sessionWith } from "../fs/cases.ts";
 import { hasPty, runInPty } from "../pty.ts";
 import { fakeHost } from "./fake_host.ts";
@@ -16,8 +16,17 @@ const FLAGS = ["output", "recipient", "armor", "force", "cipher"];
 Deno.test("help and the version go to standard output, with status 0", async () => {
   using s = new Session();
   assert.equal((await s.ok("--version", /^$/)).stdout, `pqseal ${config.version}\n`);
-  assert.match((await s.ok("--help", /^$/)).stdout, /Commands:\n {2}encrypt [^]*Examples:/);
+  assert.match((await s.ok("--help", /^$/)).stdout, /Commands:\n {2}Files +encrypt, [^]*Examples:/);
   assert.match((await s.ok("help decrypt", /^$/)).stdout, /--range START-END[^]*Examples:/);
+});
+
+Deno.test("the overview names every command, and fits one screen", () => {
+  const lines = overview(), listed = lines.join(" ").split(/Commands:|Examples:/)[1];
+  assert.ok(lines.length < 24, `${lines.length} lines`);
+  assert.deepEqual(lines.filter((line) => line.length > 80), []);
+  for (const { name } of COMMANDS) {
+    assert.match(listed, new RegExp(` ${name.replace(" ", " (\\([^)]*)?")}\\b`), name);
+  }
 });
 
 Deno.test("every command's help shows its flags and an example, in 100 columns", () => {

@@ -13,6 +13,7 @@ const PROGRAM = `
   import * as pqc from "@pqseal/pqseal/pqc";
   import * as qcrypto from "@pqseal/pqseal/qcrypto";
   import "@pqseal/pqseal/sare";
+  import "@pqseal/pqseal/directory";
   import { archives, peersFiles, roundTrips, same } from "./exercise.js";
 
   // These are Buffers, whose slice() shares memory.
@@ -25,7 +26,7 @@ const PROGRAM = `
 const TYPED = `
   import { decrypt, encrypt, EncryptStream, MasterKey } from "@pqseal/pqseal";
   ${
-  ["age", "archive", "armor", "pqc", "qcrypto", "sare"].map((name) =>
+  ["age", "archive", "armor", "directory", "pqc", "qcrypto", "sare"].map((name) =>
     `export * as ${name} from "@pqseal/pqseal/${name}";`
   ).join("\n")
 }
@@ -61,7 +62,10 @@ Deno.test("the npm tarball installs into an empty project", (t) =>
     await t.step("it is free of Deno, and of the command's packages", () => {
       const folder = join(cwd, "node_modules", "@pqseal", "pqseal");
       const paths = readdirSync(folder, { recursive: true }).map((p) => p.replaceAll("\\", "/"));
-      assert.deepEqual(paths.filter((path) => /^lib\/(cli|fs|keyring|services)/.test(path)), []);
+      assert.deepEqual(
+        paths.filter((path) => /^lib\/(cli|fs|keyring|services\/(?!directory))/.test(path)),
+        [],
+      );
       const code = (path) =>
         readFileSync(join(folder, path), "utf8").replace(/^\s*(\/[*/]|\*).*/gm, "");
       assert.deepEqual(

@@ -7,35 +7,58 @@ export const ENVIRONMENT: readonly (readonly [string, string])[] = [
   ["PQSEAL_HOME", "The keyring's folder"],
   ["PQSEAL_PASSPHRASE", "The passphrase, unless --passphrase-file gives it"],
   ["PQSEAL_NEW_PASSPHRASE", "A passphrase that is being set, if it is another one"],
+  ["PQSEAL_REQUIRE_PQ", "With the value 1, the same as --require-pq"],
+  ["PQSEAL_DIRECTORY", "The default of --directory"],
   ["NO_COLOR", "Turns colour off"],
 ];
 
-/** The help of the whole program, or of a group of commands such as `key`. */
+/** The commands by what people use them for. Each line holds the first words of some. */
+const TOPICS: Readonly<Record<string, readonly string[]>> = {
+  "Files": ["encrypt decrypt list share inspect"],
+  "Signatures": ["sign verify git"],
+  "Your keys": ["key", "agent"],
+  "Other people": ["recipient", "revocation", "directory page"],
+  "Old files": ["audit convert"],
+  "Other tools": ["armor dearmor envelope sare-cli qcrypto"],
+  "Your shell": ["completions"],
+};
+
+/** The help of a group of commands such as `key`, or that of the whole program in 80 by 24. */
 export function overview(group?: string): string[] {
-  const commands = COMMANDS.filter(({ name }) => !group || name.startsWith(`${group} `));
-  const list = columns(commands.map(({ name, summary }) => [name, summary]));
-  const usage = `Usage: pqseal ${group ? `${group} ` : ""}COMMAND [OPTIONS]`;
-  const more = "`pqseal COMMAND --help` shows a command's options and examples.";
-  if (group) return [usage, "", "Commands:", ...list, "", more];
+  const more = "`pqseal COMMAND --help` explains a command, and `man pqseal` all of them.";
+  if (group) {
+    const list = columns(commandsOf(group).map(({ name, summary }) => [name, summary]));
+    return [`Usage: pqseal ${group} COMMAND [OPTIONS]`, "", "Commands:", ...list, "", more];
+  }
+  const topics = Object.entries(TOPICS).flatMap(([topic, lines]) =>
+    lines.map((line, i) => [i === 0 ? topic : "", line.split(" ").map(inBrief).join(", ")] as const)
+  );
   return [
-    "pqseal encrypts and signs files so that they stay safe against quantum computers.",
+    "pqseal encrypts and signs files so that they stay safe from quantum computers.",
     "",
-    usage,
+    "Usage: pqseal COMMAND [OPTIONS], or pqseal --version",
     "",
     "Commands:",
-    ...list,
+    ...columns(topics, 80),
     "",
     "Examples:",
     "  pqseal key generate --name Alice",
-    "  pqseal key public -o alice.pub",
     "  pqseal encrypt report.pdf -r bob.pub --sign",
     "  pqseal decrypt report.pdf.pqs",
     "",
-    "Environment:",
-    ...columns(ENVIRONMENT),
-    "",
-    `${more} \`pqseal --version\` shows the version.`,
+    more,
   ];
+}
+
+function commandsOf(word: string): Command[] {
+  return COMMANDS.filter(({ name }) => name.split(" ")[0] === word);
+}
+
+/** `encrypt`, `git setup`, or `envelope (pack, unpack)`. */
+function inBrief(word: string): string {
+  const names = commandsOf(word).map(({ name }) => name);
+  if (names.length <= 1) return names[0] ?? word;
+  return `${word} (${names.map((name) => name.split(" ")[1]).join(", ")})`;
 }
 
 export function helpFor(command: Command): string[] {
@@ -58,9 +81,9 @@ export function helpFor(command: Command): string[] {
   ];
 }
 
-function columns(rows: readonly (readonly [string, string])[]): string[] {
+function columns(rows: readonly (readonly [string, string])[], width = WIDTH): string[] {
   const indent = Math.max(...rows.map(([left]) => left.length)) + 4;
-  const line = new RegExp(`\\S.{0,${WIDTH - indent - 1}}(?=\\s|$)`, "g");
+  const line = new RegExp(`\\S.{0,${width - indent - 1}}(?=\\s|$)`, "g");
   return rows.flatMap(([left, right]) =>
     right.match(line)!.map((text, i) => (i === 0 ? `  ${left}` : "").padEnd(indent) + text)
   );
