@@ -295,6 +295,12 @@ const commands = [
     examples: ["git setup --global"],
   },
   {
+    name: "page",
+    summary: "Write one offline web page, for someone who does not have pqseal",
+    flags: ["to", ...OUTPUT],
+    examples: ["page -o pqseal.html", "page --to alice -o send-to-alice.html"],
+  },
+  {
     name: "armor",
     operands: "[FILE]",
     summary: "Turn any file into text",

@@ -82,6 +82,7 @@ const flags = {
     value: "TIME",
     help: "Forget a key this long after it is added: 90s, 15m (default), 8h",
   },
+  "to": { value: "WHO", repeats: true, help: "Make a page that only encrypts, to these keys" },
   "json": { help: "Print JSON" },
   "name": { value: "NAME", help: "The owner's name" },
   "email": { value: "ADDRESS", help: "The owner's address" },

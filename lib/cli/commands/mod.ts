@@ -43,6 +43,7 @@ export const LOADERS: Readonly<Record<CommandName, () => Promise<Run>>> = {
   "agent lock": async () => (await agent()).lock,
   "agent stop": async () => (await agent()).stop,
   "git setup": async () => (await import("./git_setup.ts")).setUp,
+  "page": async () => (await import("./page.ts")).page,
   "armor": async () => (await import("./armor.ts")).armor,
   "dearmor": async () => (await import("./armor.ts")).dearmor,
   "envelope pack": async () => (await import("./envelope.ts")).pack,
