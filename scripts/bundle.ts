@@ -6,6 +6,7 @@
 
 import { cpSync, readdirSync } from "node:fs";
 import { basename, dirname, join, relative } from "node:path";
+import { BUILT_PAGE, writeBuiltPage } from "./page.ts";
 import { inTemporaryFolder, ROOT, run, WORKER } from "./project.ts";
 
 const EVERYDAY = [
@@ -28,6 +29,7 @@ export async function bundle(folder: string): Promise<void> {
   await bundleEntry(WORKER, join(folder, "threads"), ROOT);
   // The program looks for the worker beside itself, under the name that it has in the source.
   await Deno.writeTextFile(join(folder, basename(WORKER)), 'import "./threads/worker.js";\n');
+  await writeBuiltPage(join(folder, basename(BUILT_PAGE)));
 }
 
 async function bundleEntry(entry: string, outdir: string, cwd: string): Promise<void> {

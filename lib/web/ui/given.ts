@@ -1,0 +1,59 @@
+// What the user has given besides keys, and how more files join it.
+
+import type { Kind, Source } from "../protocol.ts";
+
+/** Something that was dropped, chosen or typed. Typed text is a file without a name. */
+export interface Given extends Source {
+  readonly kind: Kind;
+  /** The one that opened it, kept so that adding the sender's key does not ask for it again. */
+  passphrase?: string;
+}
+
+/** The file itself, or the dropped folder that it is in. */
+export function topOf({ path }: Source): string {
+  return path.split("/")[0];
+}
+
+/** Whether it is a file that was given on its own. */
+export function isLoose({ path, file }: Source): boolean {
+  return file !== undefined && !path.includes("/");
+}
+
+export function isArchive(given: readonly Given[]): boolean {
+  return given.length > 1 || !isLoose(given[0]);
+}
+
+export function sizeOf(given: readonly Given[]): number {
+  return given.reduce((sum, { file }) => sum + (file?.size ?? 0), 0);
+}
+
+/** Whether these are a signature alone, or one with a file. */
+export function isPair(given: readonly Given[]): boolean {
+  return given.length <= 2 && given.every(isLoose) &&
+    given.filter(({ kind }) => kind === "signature").length === 1;
+}
+
+/** New files complete a signature, or join the files to encrypt. Otherwise they start afresh. */
+export function joined(old: readonly Given[], fresh: readonly Given[]): readonly Given[] {
+  const kept = isPair(old) ? old.filter(({ kind }) => kind === "signature") : old;
+  if (isPair([...kept, ...fresh])) return [...kept, ...fresh];
+  const areOwn = (given: readonly Given[]): boolean =>
+    !isPair(given) && given.every(({ path }) => path) && given.some(({ kind }) => kind === "plain");
+  return areOwn(old) && areOwn(fresh) ? [...old, ...renamed(fresh, old)] : renamed(fresh, []);
+}
+
+/** An archive holds a name only once, so a second `scan.pdf` becomes `scan (2).pdf`. */
+function renamed(fresh: readonly Given[], old: readonly Given[]): Given[] {
+  const taken = new Set(old.map(topOf)), folders = new Map<string, string>();
+  return fresh.map((one) => {
+    const top = topOf(one);
+    let name = isLoose(one) ? undefined : folders.get(top);
+    if (name === undefined) {
+      name = top;
+      for (let n = 2; taken.has(name); n++) name = top.replace(/(\.[^.]*)?$/, ` (${n})$1`);
+      taken.add(name);
+      if (!isLoose(one)) folders.set(top, name);
+    }
+    return { ...one, path: name + one.path.slice(top.length) };
+  });
+}

@@ -1,0 +1,95 @@
+// The page's entry point. It keeps what the user has given, and picks the screen for that.
+
+import type { Kind, Source } from "../protocol.ts";
+import { type App, showStep } from "./app.ts";
+import { choiceScreen, decryptScreen } from "./decrypt.ts";
+import { byId, h, icon, set } from "./dom.ts";
+import { listenForDrops } from "./drop.ts";
+import { encryptScreen } from "./encrypt.ts";
+import { type Given, isLoose, isPair, joined } from "./given.ts";
+import { addressedScreen, homeScreen } from "./home.ts";
+import { run } from "./jobs.ts";
+import { addKeyFile, addKeyText, drawKeyList } from "./key_list.ts";
+import { box, plain } from "./parts.ts";
+import { attempt, problemBox } from "./problems.ts";
+import { verifyScreen } from "./verify.ts";
+
+const recipients: string[] = JSON.parse(byId("to").textContent);
+
+const app: App = {
+  addressed: recipients.length > 0,
+  keys: [],
+  chosen: new Set(),
+  given: [],
+  take,
+  next,
+};
+
+async function next(given = app.given): Promise<void> {
+  if (given.length === 0 && app.given.length > 0) app.chosen.clear();
+  app.given = given;
+  drawKeyList(app);
+  if (given.length === 0) return app.addressed ? addressedScreen(app) : homeScreen(app);
+  const signature = given.find(({ kind }) => kind === "signature");
+  if (signature && isPair(given)) {
+    return await verifyScreen(app, signature, given.find((one) => one !== signature));
+  }
+  if (given.some(({ kind }) => kind !== "encrypted")) return encryptScreen(app);
+  return given.length > 1 ? choiceScreen(app) : await decryptScreen(app, given[0]);
+}
+
+async function take(sources: readonly Source[], as?: "key" | "data"): Promise<void> {
+  const all = await identified(sources, as === "key" ? "key" : undefined);
+  const isKey = (one: Given): boolean =>
+    as !== "data" && (one.kind === "key" || one.kind === "certificate") &&
+    // A key that comes with its own signature is the data to check.
+    !all.some(({ path }) => path === `${one.path}.sig`);
+  const files = all.filter((one) => !isKey(one));
+  // A certificate can only be added to a key that is already there.
+  const keys = all.filter(isKey).sort((a, b) =>
+    Number(a.kind !== "key") - Number(b.kind !== "key")
+  );
+  const added: Given[] = [];
+  for (const one of keys) {
+    const named = await addKeyFile(app, one).finally(() => drawKeyList(app));
+    if (named.length > 0) added.push(one);
+    // The user's own key may have been given to sign with, so it is no reader unless ticked.
+    for (const { fingerprint, secretText } of app.keys) {
+      if (named.includes(fingerprint) && !secretText) app.chosen.add(fingerprint);
+    }
+  }
+  await next(files.length > 0 ? joined(app.given, files) : app.given);
+  if (added.length > 0) sayTakenAsKeys(added, files.length > 0);
+}
+
+/** A key must never be left out of a set of files unnoticed, nor vanish without an answer. */
+function sayTakenAsKeys(keys: readonly Given[], cameWithFiles: boolean): void {
+  const then = app.given.length === 0
+    ? "Now add the file to encrypt, open or check."
+    : cameWithFiles && byId("view").querySelector(".modes") && "It is not among the files below.";
+  if (!then) return;
+  const names = keys.flatMap(({ path }, i) => [i > 0 && ", ", path ? plain(path) : "your text"]);
+  const note = box("note", "key", h("strong", "Added as a key: ", ...names), h("p", then));
+  byId("view").querySelector(".drop, .stack")!.before(set(note, { role: "status" }));
+}
+
+async function identified(sources: readonly Source[], forced?: Kind): Promise<Given[]> {
+  // What is inside a folder, or dropped on an addressed page, is only ever encrypted.
+  const loose = forced || app.addressed ? [] : sources.filter(isLoose);
+  const files = loose.map(({ file }) => file!);
+  const kinds = files.length > 0 ? await run("Looking at the files", "identify", { files }) : [];
+  const found = new Map(loose.map((source, i) => [source, kinds[i]]));
+  return sources.map((source) => ({ ...source, kind: forced ?? found.get(source) ?? "plain" }));
+}
+
+byId("brand").prepend(icon("lock"));
+attempt(async () => {
+  try {
+    if (app.addressed) showStep(undefined, "One moment");
+    for (const text of recipients) await addKeyText(app, text);
+  } catch (error) {
+    return showStep(undefined, "This page could not start", problemBox(error));
+  }
+  listenForDrops(app);
+  await next();
+});
