@@ -13,10 +13,15 @@ const CHROMIUM = Deno.env.get("CHROMIUM") ||
 export const NO_CHROMIUM = !CHROMIUM && "there is no chromium on the PATH, and CHROMIUM is not set";
 
 /** Playwright adds --disable-background-networking and its like. */
-export const LAUNCH = { executablePath: CHROMIUM, args: ["--disable-gpu", "--disable-quic"] };
+const LAUNCH = { executablePath: CHROMIUM, args: ["--disable-gpu", "--disable-quic"] };
 
 export async function launch(): Promise<Browser> {
   return await (await import("playwright-core")).chromium.launch(LAUNCH);
+}
+
+/** With a profile, the files that a page saves are on the disk and not in memory. */
+export async function launchIn(profile: string): Promise<BrowserContext> {
+  return await (await import("playwright-core")).chromium.launchPersistentContext(profile, LAUNCH);
 }
 
 export class Tab {

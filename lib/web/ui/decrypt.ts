@@ -16,6 +16,8 @@ import { causeOf, problemBox } from "./problems.ts";
 import { verdict } from "./verdict.ts";
 
 const MAX_SHOWN = 256 * KIB;
+/** A browser that downloads `a.pdf.pqs` twice calls the second `a.pdf (1).pqs`. */
+const ENCRYPTED = /( ?\(\d+\))?(\.(pqs|age|sare|pqc|qcrypto|enc)( ?\(\d+\))?(\.asc)?|\.asc)$/i;
 
 export async function decryptScreen(app: App, given: Given): Promise<void> {
   const screen = (title: string, ...content: Child[]): void =>
@@ -32,13 +34,10 @@ export async function decryptScreen(app: App, given: Given): Promise<void> {
       if (cause === "needs-passphrase") return askForPassphrase();
       if (cause === "no-key") return askForKey();
       const wayOut = cause === "signer-status" &&
-        h("p.small", "To read it without relying on the signature, remove that key below.");
-      screen(
-        "It was not opened",
-        problemBox(error),
-        wayOut,
-        parts.actions(parts.encryptInstead(app)),
-      );
+        h("p.small", "To read it without relying on the signature, remove that key from this tab.");
+      // A document that only quotes an encrypted message ends up here too.
+      const instead = !ENCRYPTED.test(given.path) && parts.actions(parts.encryptInstead(app));
+      screen("It was not opened", problemBox(error), wayOut, instead);
     }
   }
 
@@ -60,6 +59,8 @@ export async function decryptScreen(app: App, given: Given): Promise<void> {
             "and ask them to encrypt it again."
           : "That is the file that you saved when you made your key. Its name often ends in .key.",
       ),
+      !hasOwn && app.keys.length > 0 &&
+        h("p", "A public key, such as a .pub file, cannot open it."),
       parts.actions(
         button("button.primary", () => parts.choose(app, "key"), icon("key"), "Add my secret key"),
         button("link", () => restoreScreen(app), "Use my 24 words"),
@@ -110,13 +111,9 @@ export async function asMessage(name: string, blob: Blob): Promise<Child[] | und
     : undefined;
 }
 
-/** A browser that downloads `a.pdf.pqs` twice calls the second `a.pdf (1).pqs`. */
 function plainName(path: string): string {
   if (!path) return "message.txt";
-  const name = path.replace(
-    /( ?\(\d+\))?(\.(pqs|age|sare|pqc|qcrypto|enc)( ?\(\d+\))?(\.asc)?|\.asc)$/i,
-    "",
-  );
+  const name = path.replace(ENCRYPTED, "");
   return name && name !== path ? name : `decrypted-${path}`;
 }
 

@@ -1,16 +1,15 @@
-// The screen for files or text of the user's own: encrypting and signing them.
+// The screen for files or text of the user's own: for whom to encrypt them, or as whom to sign.
 
 import { showSize } from "../../../formats/base/bytes.ts";
-import type { Key, Sealing } from "../protocol.ts";
+import type { Key } from "../protocol.ts";
 import { type App, button, show } from "./app.ts";
 import { type Child, fill, h, icon, set } from "./dom.ts";
 import { field, newPassphrase } from "./fields.ts";
 import { type Given, isArchive, sizeOf, topOf } from "./given.ts";
 import { addressees } from "./home.ts";
-import { type Listeners, run } from "./jobs.ts";
-import { download, goesToDisk, inMemory, onDisk } from "./output.ts";
 import * as parts from "./parts.ts";
 import { refusal } from "./problems.ts";
+import { encrypt, sign } from "./produce.ts";
 
 const MODES = { key: "Encrypt for a person", passphrase: "Use a passphrase", sign: "Only sign" };
 type Mode = keyof typeof MODES;
@@ -86,7 +85,7 @@ function forPeople(app: App): Panel {
       disabled,
     });
     tick.onchange = () => app.chosen[tick.checked ? "add" : "delete"](fingerprint);
-    const own = !!key.secretText && h("span.tag", "you");
+    const own = !!key.secretText && !!key.name && h("span.tag", "you");
     const name = h("strong", parts.nameOf(key), own, ...parts.flagsOf(key, app.keys));
     return h("label.row", tick, h("div", name, parts.fingerprintOf(fingerprint)));
   });
@@ -124,21 +123,11 @@ function forPassphrase(app: App): Panel {
 }
 
 function forSigning(app: App): Panel {
-  const signing = signerChoice(app, false), [{ path, file }] = app.given;
+  const signing = signerChoice(app, false);
   async function go(): Promise<void> {
     const signer = signing.value();
     if (!signer) throw refusal("Signing needs your secret key", "Add it, or make one first.");
-    const task = { file: file!, signer, attached: !path };
-    const { blob } = await inMemory((write) => run("Signing", "sign", task, { write }));
-    const advice = "Anyone with your public key can check it. Nothing was encrypted.";
-    if (!path) return finish(app, "Your text is signed", advice, "signed.txt.asc", blob);
-    await finish(
-      app,
-      "The file is signed",
-      `Send this with the file. ${advice}`,
-      `${path}.sig`,
-      blob,
-    );
+    await sign(app, signer);
   }
   const why = h("p", "A signature shows that it comes from you, unchanged. It hides nothing.");
   const add = button("button", () => parts.choose(app, "key"), icon("key"), "Add my secret key");
@@ -158,65 +147,4 @@ function signerChoice(app: App, optional: boolean): { element: Child; value(): K
 
 function labelOf(key: Key): string {
   return parts.nameOf(key).textContent + (key.name && ` (${key.fingerprint.slice(0, 16)})`);
-}
-
-async function encrypt(app: App, terms: Pick<Sealing, "to" | "passphrase" | "signer">) {
-  const { given, keys } = app, archive = isArchive(given), armor = !given[0].path;
-  const readers = keys.filter(({ fingerprint }) => terms.to?.includes(fingerprint));
-  const tops = new Set(given.map(topOf)), base = tops.size > 1 ? "files" : [...tops][0];
-  const name = (base || "message.txt") + (archive ? ".zip" : "") +
-    (readers[0]?.extension ?? ".pqs") + (armor ? ".asc" : "");
-  const task = { ...terms, sources: given, archive, armor, keys }, warnings: string[] = [];
-  const produce = (write: Listeners["write"]) =>
-    run("Encrypting", "encrypt", task, { write, warnings });
-  const [saved, blob] = !armor && goesToDisk(sizeOf(given))
-    ? [await onDisk(name, produce)]
-    : [name, (await inMemory(produce)).blob];
-
-  const names = readers.flatMap((key, i) => [i > 0 && " and ", parts.nameOf(key)]);
-  const advice = terms.to
-    ? h(
-      "span",
-      "Send it by email or any other way. Only ",
-      ...names,
-      " can open it",
-      readers.some(({ secretText }) => secretText) ? "." : ", so keep your original.",
-    )
-    : "Send it by email or any other way. Give the passphrase separately, such as by phone.";
-  const title = `${armor ? "Your text is encrypted" : "Encrypted"}${
-    terms.signer ? " and signed" : ""
-  }`;
-  await finish(app, title, advice, saved, blob, warnings);
-}
-
-/** Without `blob`, the output is on disk already. */
-async function finish(
-  app: App,
-  title: string,
-  advice: Child,
-  name: string,
-  blob?: Blob,
-  warnings: readonly string[] = [],
-): Promise<void> {
-  const status = set(h("span.small"), { role: "status" });
-  function save(): void {
-    download(name, blob!);
-    status.textContent = "Look for it in your downloads.";
-  }
-  const result = blob && !app.given[0].path
-    ? parts.textResult("The text to send", await blob.text(), name, blob)
-    : [
-      parts.row("lock", parts.plain(name), blob ? showSize(blob.size) : "Saved where you chose"),
-      blob && parts.actions(button("button.primary", save, icon("drop"), "Save the file"), status),
-    ];
-  // The next drop starts afresh, and its readers are chosen afresh.
-  app.given = [];
-  app.chosen.clear();
-  show(
-    parts.startAgain(app),
-    title,
-    h("p.lead", advice),
-    ...parts.warningBoxes(warnings),
-    ...result,
-  );
 }

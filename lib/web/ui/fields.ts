@@ -1,7 +1,7 @@
 // Inputs. None has a name or a form, so nothing typed reaches the address or the browser's history.
 
 import { button } from "./app.ts";
-import { type Child, h, set } from "./dom.ts";
+import { type Child, fill, h, set } from "./dom.ts";
 import { run } from "./jobs.ts";
 import { refusal } from "./problems.ts";
 
@@ -55,7 +55,7 @@ export function newPassphrase(
     first.input.value = again.value = suggestion;
     first.reveal(true);
     // The field is too narrow to show all the words at once.
-    suggested.textContent = suggestion;
+    fill(suggested, h("span.small", "Write it down now. The page keeps no copy."), suggestion);
   }, "Suggest one");
   const first = passphraseField(label, h("span", `${hint} `, suggest));
   const suggested = set(h("p.suggested"), { role: "status" });

@@ -27,8 +27,9 @@ export async function folderList(archive: TaskOf<"list">): Promise<HTMLElement> 
   async function save({ path, size }: Entry): Promise<void> {
     const produce = (write: Listeners["write"]) =>
       run("Saving", "extract", { ...archive, path }, { write });
-    if (goesToDisk(size)) await onDisk(path, produce);
-    else download(path, (await inMemory(produce)).blob);
+    if (goesToDisk(size)) return fill(rest, "Saved ", plain(await onDisk(path, produce)), ".");
+    download(path, (await inMemory(produce)).blob);
+    fill(rest, "Look for ", plain(path.split("/").at(-1)!), " in your downloads.");
   }
   function rowOf(entry: Entry): HTMLElement {
     if (entry.isLink) return row("file", plain(entry.path), "A link, with no content of its own");

@@ -1,5 +1,6 @@
 // Takes in key files, and lists the keys that the page holds.
 
+import { printable } from "../../../formats/base/text.ts";
 import type { Source } from "../protocol.ts";
 import { type App, button, showStep } from "./app.ts";
 import { byId, fill, h, icon, set } from "./dom.ts";
@@ -7,14 +8,18 @@ import { passphraseField } from "./fields.ts";
 import { run } from "./jobs.ts";
 import { download } from "./output.ts";
 import { actions, back, fingerprintOf, flagsOf, nameOf, plain, row } from "./parts.ts";
-import { causeOf } from "./problems.ts";
+import { causeOf, refusal } from "./problems.ts";
 
 /** Gives the fingerprints of the keys in the file, or none if the user would not unlock it. */
 export async function addKeyFile(app: App, { path, file }: Source): Promise<string[]> {
   try {
     return await add(app, file!);
   } catch (error) {
-    if (causeOf(error) !== "needs-passphrase") throw error;
+    if (causeOf(error) === "AbortError") throw error;
+    if (causeOf(error) !== "needs-passphrase") {
+      const title = `${path || "Your text"} cannot be used as a key`;
+      throw refusal(title, `Details: ${printable((error as Error).message)}.`);
+    }
   }
   return await new Promise((resolve) => {
     const { element, input } = passphraseField(
@@ -62,7 +67,7 @@ export function drawKeyList(app: App): void {
         h(
           "strong",
           name,
-          h("span.tag", key.secretText ? "your secret key" : "public key"),
+          h("span.tag", key.secretText ? "secret key" : "public key"),
           ...flagsOf(key, app.keys),
         ),
         fingerprintOf(key.fingerprint),
@@ -72,5 +77,8 @@ export function drawKeyList(app: App): void {
     );
   });
   const list = set(byId("keys"), { hidden: app.addressed || rows.length === 0 });
-  fill(list, h("h2", "Keys in this tab"), h("div.rows", ...rows));
+  const summary = h("summary", `${rows.length} key${rows.length === 1 ? "" : "s"} in this tab`);
+  // Beside a result, the list would compete with it.
+  const open = app.given.length === 0;
+  fill(list, set(h("details", summary, h("div.rows", ...rows)), { open }));
 }

@@ -1,7 +1,7 @@
 // The page's entry point. It keeps what the user has given, and picks the screen for that.
 
 import type { Kind, Source } from "../protocol.ts";
-import { type App, showStep } from "./app.ts";
+import { type App, button, showStep } from "./app.ts";
 import { choiceScreen, decryptScreen } from "./decrypt.ts";
 import { byId, h, icon, set } from "./dom.ts";
 import { listenForDrops } from "./drop.ts";
@@ -26,16 +26,16 @@ const app: App = {
 };
 
 async function next(given = app.given): Promise<void> {
-  if (given.length === 0 && app.given.length > 0) app.chosen.clear();
+  const signature = isPair(given) && given.find(({ kind }) => kind === "signature");
+  const isSealed = given.length > 0 && given.every(({ kind }) => kind === "encrypted");
+  // A key that was given to check a stranger's file must not turn up ticked as a reader.
+  if (signature || isSealed || (given.length === 0 && app.given.length > 0)) app.chosen.clear();
   app.given = given;
   drawKeyList(app);
-  if (given.length === 0) return app.addressed ? addressedScreen(app) : homeScreen(app);
-  const signature = given.find(({ kind }) => kind === "signature");
-  if (signature && isPair(given)) {
-    return await verifyScreen(app, signature, given.find((one) => one !== signature));
-  }
-  if (given.some(({ kind }) => kind !== "encrypted")) return encryptScreen(app);
-  return given.length > 1 ? choiceScreen(app) : await decryptScreen(app, given[0]);
+  if (signature) return await verifyScreen(app, signature, given.find((one) => one !== signature));
+  if (isSealed) return given.length > 1 ? choiceScreen(app) : await decryptScreen(app, given[0]);
+  if (given.length > 0) return encryptScreen(app);
+  return app.addressed ? addressedScreen(app) : homeScreen(app);
 }
 
 async function take(sources: readonly Source[], as?: "key" | "data"): Promise<void> {
@@ -43,15 +43,18 @@ async function take(sources: readonly Source[], as?: "key" | "data"): Promise<vo
   const isKey = (one: Given): boolean =>
     as !== "data" && (one.kind === "key" || one.kind === "certificate") &&
     // A key that comes with its own signature is the data to check.
-    !all.some(({ path }) => path === `${one.path}.sig`);
-  const files = all.filter((one) => !isKey(one));
+    ![...all, ...app.given].some(({ path }) => path === `${one.path}.sig`);
+  const files = all.filter((one) => !isKey(one)), added: Given[] = [];
   // A certificate can only be added to a key that is already there.
   const keys = all.filter(isKey).sort((a, b) =>
     Number(a.kind !== "key") - Number(b.kind !== "key")
   );
-  const added: Given[] = [];
   for (const one of keys) {
-    const named = await addKeyFile(app, one).finally(() => drawKeyList(app));
+    const named = await addKeyFile(app, one).catch(async (error) => {
+      // The failure is shown on the screen that the user came from.
+      await next();
+      throw error;
+    });
     if (named.length > 0) added.push(one);
     // The user's own key may have been given to sign with, so it is no reader unless ticked.
     for (const { fingerprint, secretText } of app.keys) {
@@ -59,18 +62,24 @@ async function take(sources: readonly Source[], as?: "key" | "data"): Promise<vo
     }
   }
   await next(files.length > 0 ? joined(app.given, files) : app.given);
-  if (added.length > 0) sayTakenAsKeys(added, files.length > 0);
+  if (added.length > 0 && !as) sayTakenAsKeys(added);
 }
 
 /** A key must never be left out of a set of files unnoticed, nor vanish without an answer. */
-function sayTakenAsKeys(keys: readonly Given[], cameWithFiles: boolean): void {
-  const then = app.given.length === 0
-    ? "Now add the file to encrypt, open or check."
-    : cameWithFiles && byId("view").querySelector(".modes") && "It is not among the files below.";
-  if (!then) return;
+function sayTakenAsKeys(keys: readonly Given[]): void {
+  const view = byId("view"), isHome = app.given.length === 0;
+  if (!isHome && !view.querySelector(".modes")) return;
   const names = keys.flatMap(({ path }, i) => [i > 0 && ", ", path ? plain(path) : "your text"]);
-  const note = box("note", "key", h("strong", "Added as a key: ", ...names), h("p", then));
-  byId("view").querySelector(".drop, .stack")!.before(set(note, { role: "status" }));
+  const asFiles = () => next(joined(app.given, keys.map((key) => ({ ...key, kind: "plain" }))));
+  const then = h(
+    "p.small",
+    isHome
+      ? "Now add the file to encrypt, open or check. "
+      : "Keys are not among the files below. ",
+    button("link", asFiles, "Encrypt the key file itself"),
+  );
+  const note = box("note", "key", h("strong", "Added as a key: ", ...names), then);
+  view.querySelector(".drop, .stack")!.before(set(note, { role: "status" }));
 }
 
 async function identified(sources: readonly Source[], forced?: Kind): Promise<Given[]> {

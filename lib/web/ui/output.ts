@@ -3,7 +3,7 @@
 import { MIB, showSize } from "../../../formats/base/bytes.ts";
 import { h, set } from "./dom.ts";
 import { type Listeners, whileBusy } from "./jobs.ts";
-import { refusal } from "./problems.ts";
+import { causeOf, refusal } from "./problems.ts";
 
 declare const showSaveFilePicker: (
   options: { suggestedName: string },
@@ -54,7 +54,9 @@ export async function onDisk(name: string, produce: Producer<unknown>): Promise<
     // The dialog made an empty file, which could be taken for the result. One with content stays.
     await handle.getFile().then(({ size }) => size === 0 ? handle.remove?.() : undefined)
       .catch(() => {});
-    throw error;
+    throw causeOf(error) === "AbortError"
+      ? refusal("Nothing was saved", "It was stopped before the end.")
+      : error;
   }
 }
 

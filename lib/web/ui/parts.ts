@@ -2,7 +2,7 @@
 
 import { showSize } from "../../../formats/base/bytes.ts";
 import { printable } from "../../../formats/base/text.ts";
-import type { Card, Source } from "../protocol.ts";
+import type { Card, Key, Source } from "../protocol.ts";
 import { type App, button } from "./app.ts";
 import { type Child, h, type Icon, icon, set } from "./dom.ts";
 import type { Given } from "./given.ts";
@@ -24,11 +24,10 @@ export function plainLines(text: string): string {
 }
 
 /** A key's name, in quotation marks since it is only the key's own claim. */
-export function nameOf({ name, fingerprint }: Card): HTMLElement {
+export function nameOf({ name, fingerprint, secretText }: Card & Partial<Key>): HTMLElement {
   const tight = name.replace(/\s+/g, " ").trim();
-  return tight
-    ? h("span", "“", plain(tight, MAX_NAME), "”")
-    : h("span", `the key ${fingerprint.slice(0, 4)} ${fingerprint.slice(4, 8)}`);
+  if (tight) return h("span", "“", plain(tight, MAX_NAME), "”");
+  return h("span", `${secretText ? "your" : "the"} key ${fingerprint.slice(0, 4)}…`);
 }
 
 /** In groups of four for reading aloud, and in runs that wrap into even lines. */
@@ -84,7 +83,7 @@ export function startAgain(app: App): HTMLElement {
 /** For a file that the user did not mean as what the page took it for. */
 export function encryptInstead(app: App): HTMLElement {
   const asPlain = app.given.map((given): Given => ({ ...given, kind: "plain" }));
-  return button("link", () => app.next(asPlain), "Encrypt instead");
+  return button("link.aside", () => app.next(asPlain), "Encrypt this instead");
 }
 
 /** Opens the browser's own dialog for choosing files. */

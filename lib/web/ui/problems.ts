@@ -24,7 +24,10 @@ export function causeOf(error: unknown): string {
 
 const AGAIN = "Ask the sender to send it again.";
 const WORDS: Record<string, readonly [string, string]> = {
-  "tampered": ["This file is damaged or was changed", `None of it can be trusted. ${AGAIN}`],
+  "tampered": [
+    "This file is damaged, incomplete or altered",
+    `None of it can be trusted. ${AGAIN}`,
+  ],
   "truncated": [
     "This file is incomplete",
     `Its end is missing. Download it again, or ${AGAIN.toLowerCase()}`,

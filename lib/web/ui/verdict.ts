@@ -3,7 +3,7 @@
 import { showDate } from "../../../formats/base/text.ts";
 import type { Checked } from "../protocol.ts";
 import { type App, button } from "./app.ts";
-import { type Child, h } from "./dom.ts";
+import { type Child, h, set } from "./dom.ts";
 import { box, choose, fingerprintOf, flagsOf, nameOf, plainLines } from "./parts.ts";
 
 export function verdict(app: App, checked: Checked): Child[] {
@@ -11,12 +11,20 @@ export function verdict(app: App, checked: Checked): Child[] {
   const label = signer ? "Signed note" : "Note from the sender, not verified";
   return [
     verdictBox(app, checked),
-    !!comment && h("div.comment", h("span.small", label), h("p", h("bdi", plainLines(comment)))),
+    !!comment &&
+    h(
+      "div.comment",
+      h("span.small", label),
+      set(h("p", h("bdi", plainLines(comment))), { tabIndex: 0, role: "region", ariaLabel: label }),
+    ),
   ];
 }
 
 function verdictBox(app: App, checked: Checked): HTMLElement {
-  const { signer, signedAt, unverifiedSigner, hasUnsignedContent } = checked;
+  const { signedAt, unverifiedSigner, hasUnsignedContent } = checked;
+  const { secretText } = app.keys.find((key) => key.fingerprint === checked.signer?.fingerprint) ??
+    {};
+  const signer = checked.signer && { ...checked.signer, secretText };
   if (signer) {
     const flags = flagsOf(signer, app.keys);
     const proof = [
@@ -55,6 +63,7 @@ function verdictBox(app: App, checked: Checked): HTMLElement {
     h("p", "The signature was not checked, so this could be from anyone."),
     !!unverifiedSigner && h("p.small", "It claims to be from the key with this fingerprint:"),
     !!unverifiedSigner && fingerprintOf(unverifiedSigner),
-    button("button", () => choose(app, "key"), "Add the sender's public key"),
+    app.keys.some((key) => !key.secretText) && h("p.small", "It is none of the keys in this tab."),
+    button("button", () => choose(app, "key"), "Add their public key"),
   );
 }

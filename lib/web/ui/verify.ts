@@ -26,7 +26,7 @@ export async function verifyScreen(app: App, signature: Given, data?: Given): Pr
   const warnings: string[] = [];
   try {
     const checked = await run("Checking the signature", "verify", task, { warnings });
-    const { signer, message, hasUnsignedContent } = checked;
+    const { signer, message } = checked;
     const open = signer && data?.kind === "encrypted" &&
       button("button.primary", () => app.next([data]), "Open the file");
     screen(
@@ -36,10 +36,7 @@ export async function verifyScreen(app: App, signature: Given, data?: Given): Pr
         ? "The message inside is as it was signed"
         : "The file is as it was signed",
       ...verdict(app, checked),
-      // The verdict has already said that part of it is not signed.
-      ...parts.warningBoxes(
-        warnings.filter((text) => !hasUnsignedContent || !/^only the/.test(text)),
-      ),
+      ...parts.warningBoxes(warnings),
       ...message ? await messageParts(message) : [parts.actions(open, parts.encryptInstead(app))],
     );
   } catch (error) {
@@ -50,7 +47,7 @@ export async function verifyScreen(app: App, signature: Given, data?: Given): Pr
     }
     const add = button("button.primary", () => parts.choose(app, "data"), "Add the signed file");
     screen(
-      "This is a signature for another file",
+      "This signature needs its file",
       h("p", "To check it, add the file that it came with. Nothing has been checked yet."),
       parts.actions(add, parts.encryptInstead(app)),
     );

@@ -25,7 +25,7 @@ export async function verify(task: TaskOf<"verify">, io: Io): Promise<Checked> {
   // seem to vouch for it. The library compares the two whenever it is given `data`.
   const data = task.data && reader(io, task.data.size)(task.data);
   try {
-    const options = { data, from: known, known, onWarning: io.warn };
+    const options = { data: data ?? stored.message, from: known, known, onWarning: io.warn };
     const { signer, signedAt, comment, message } = await verifyData(signature, options);
     const checked = { signer: cardOf(signer), signedAt, comment };
     if (data || !message) return checked;
