@@ -122,6 +122,7 @@ pageTest("a key is made, used by the command, and restored from its words", asyn
   await tab.type("Your words", `${words} extra`);
   await tab.press("Restore my key");
   await tab.says("there are 25 words");
+  await checkAccess(tab);
   await tab.type("Your words", words);
   await tab.press("Restore my key");
   await tab.press("Continue");

@@ -89,7 +89,7 @@ function textScreen(app: App): void {
   }
   const hint = !app.addressed &&
     "Or paste an encrypted message, a signed message or a key, with its BEGIN and END lines.";
-  show(
+  showStep(
     back(() => app.next()),
     app.addressed ? "Write a message" : "Write or paste text",
     field("Your text", area, hint),

@@ -40,10 +40,11 @@ async function next(given = app.given): Promise<void> {
 
 async function take(sources: readonly Source[], as?: "key" | "data"): Promise<void> {
   const all = await identified(sources, as === "key" ? "key" : undefined);
+  // A key that comes with its own signature is the data to check.
+  const isSigned = (key: Given): boolean =>
+    [...all, ...app.given].some(({ path }) => path === `${key.path}.sig`);
   const isKey = (one: Given): boolean =>
-    as !== "data" && (one.kind === "key" || one.kind === "certificate") &&
-    // A key that comes with its own signature is the data to check.
-    ![...all, ...app.given].some(({ path }) => path === `${one.path}.sig`);
+    as ? as === "key" : (one.kind === "key" || one.kind === "certificate") && !isSigned(one);
   const files = all.filter((one) => !isKey(one)), added: Given[] = [];
   // A certificate can only be added to a key that is already there.
   const keys = all.filter(isKey).sort((a, b) =>

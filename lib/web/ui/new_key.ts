@@ -10,14 +10,12 @@ import { download } from "./output.ts";
 import { actions, back, fingerprintOf } from "./parts.ts";
 import { causeOf, refusal } from "./problems.ts";
 
-const PASSPHRASE = [
-  "Passphrase (recommended)",
-  "It protects your key file if someone else gets hold of it.",
-] as const;
-
 export function newKeyScreen(app: App): void {
   const [name, email] = ["text", "email"].map((type) => unrecorded(set(h("input"), { type })));
-  const typed = newPassphrase(...PASSPHRASE);
+  const typed = newPassphrase(
+    "Passphrase (recommended)",
+    "It protects your key file if someone else gets hold of it.",
+  );
   async function make(): Promise<void> {
     const passphrase = await typed.value() || undefined;
     const terms = { name: name.value.trim(), email: email.value.trim(), passphrase };
@@ -104,7 +102,10 @@ function saveScreen(app: App, made: NewKey, owner: string): void {
 export function restoreScreen(app: App): void {
   const words = unrecorded(set(h("textarea"), { rows: 4, autofocus: true }));
   const suite = h("select", ...["standard", "high", "sare"].map((name) => h("option", name)));
-  const typed = newPassphrase(...PASSPHRASE);
+  const typed = newPassphrase(
+    "New passphrase (optional)",
+    "It protects the new key file, if you save one.",
+  );
   async function restore(): Promise<void> {
     const passphrase = await typed.value() || undefined;
     const terms = { words: words.value, suite: suite.value, passphrase };

@@ -83,7 +83,8 @@ export function startAgain(app: App): HTMLElement {
 /** For a file that the user did not mean as what the page took it for. */
 export function encryptInstead(app: App): HTMLElement {
   const asPlain = app.given.map((given): Given => ({ ...given, kind: "plain" }));
-  return button("link.aside", () => app.next(asPlain), "Encrypt this instead");
+  const label = `Encrypt ${asPlain.length > 1 ? "these" : "this"} instead`;
+  return button("link.aside", () => app.next(asPlain), label);
 }
 
 /** Opens the browser's own dialog for choosing files. */

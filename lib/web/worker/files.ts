@@ -24,7 +24,7 @@ export async function encrypt(task: Sealing, io: Io): Promise<void> {
   }
   const input = task.archive ? new ByteReader(zipBytes(entries(), {})) : read(sources[0].file!);
   const known = await publicKeys(keys);
-  const to = task.to && known.filter(({ fingerprint }) => task.to!.includes(fingerprint));
+  const to = task.to && await publicKeys(keys.filter((key) => task.to!.includes(key.fingerprint)));
   const [signer] = await secretKeys(keys.filter(({ fingerprint }) => fingerprint === task.signer));
   const options = { to, passphrase, signer, known, armor, onWarning: io.warn };
   await write(io, encryptedBytes(input, await startEncryption(input, options, holdInMemory())));
