@@ -1,11 +1,12 @@
 // Builds dist/pqseal. The arguments, such as `--target TRIPLE`, go to `deno compile`.
 
 import { join } from "node:path";
+import { BUILT_PAGE, writeBuiltPage } from "./page.ts";
 import { PERMISSIONS, ROOT, run, script, WINDOWS, WORKER } from "./project.ts";
 
 export function compileCommand(output: string, options: readonly string[] = []): string[] {
   // Without --exclude-unused-npm, every package of the lock file is embedded, the tests' too.
-  const embedding = ["--include", WORKER, "--exclude-unused-npm"];
+  const embedding = ["--include", WORKER, "--include", BUILT_PAGE, "--exclude-unused-npm"];
   const settings = [...PERMISSIONS, ...embedding, "--output", output, ...options];
   return [Deno.execPath(), "compile", ...settings, "cli.ts"];
 }
@@ -14,6 +15,7 @@ async function compile(options: readonly string[]): Promise<void> {
   const target = /--target[= ](\S+)/.exec(options.join(" "))?.[1] ?? Deno.build.target;
   const windows = target === Deno.build.target ? WINDOWS : target.includes("windows");
   const output = join(ROOT, "dist", windows ? "pqseal.exe" : "pqseal");
+  await writeBuiltPage();
   await run(compileCommand(output, options), { stderr: "inherit" });
   if (target !== Deno.build.target) return console.log(`Built ${output}, for ${target}.`);
 

@@ -2,10 +2,19 @@
 
 import { join } from "node:path";
 import config from "../deno.json" with { type: "json" };
+import { buildPage } from "./page.ts";
 import { callerPath, inTemporaryFolder, ROOT, run, script } from "./project.ts";
 
 const DENO_ONLY = ["./cli", "./fs", "./keyring"];
-const DENO_ONLY_FILES = ["cli.js", "cli.d.ts", "deno.lock", "lib/cli", "lib/fs", "lib/keyring"];
+const DENO_ONLY_FILES = [
+  "cli.js",
+  "cli.d.ts",
+  "deno.lock",
+  "lib/cli",
+  "lib/fs",
+  "lib/keyring",
+  "lib/web",
+];
 
 interface Manifest {
   readonly exports: Record<string, unknown>;
@@ -36,6 +45,8 @@ async function pack(scratch: string): Promise<void> {
       if (!(error instanceof Deno.errors.NotFound)) throw error;
     });
   }
+  // The npm package has no command, so it carries the page ready made.
+  await Deno.writeTextFile(join(folder, "pqseal.html"), await buildPage());
   const mended = {
     ...manifest,
     description: "Hybrid post-quantum file encryption and signatures, on Web Streams",

@@ -12,14 +12,16 @@ const PAGES = [
   "README.md",
   "CONTRIBUTING.md",
   "SECURITY.md",
-  ...[...Deno.readDirSync(new URL("docs", ROOT))].map(({ name }) => `docs/${name}`).sort(),
+  ...[...Deno.readDirSync(new URL("docs", ROOT))].map(({ name }) => `docs/${name}`).filter((page) =>
+    page.endsWith(".md")
+  ).sort(),
 ];
 const read = (page: string) => Deno.readTextFileSync(new URL(page, ROOT));
 const ignore = Deno.build.os === "windows";
 
 async function runScript(session: Session, script: string) {
   // The agent and git's set-up start programs, which takes more than the three basic permissions.
-  const command = /pqseal (agent|git) /.test(script) ? INSTALLED : PQSEAL;
+  const command = /pqseal (agent|git|page) /.test(script) ? INSTALLED : PQSEAL;
   const { code, stderr } = await new Deno.Command("bash", {
     args: ["-eo", "pipefail", "-c", `pqseal() { ${quote(...command)} "$@"; }\n${script}`],
     cwd: session.folder,

@@ -70,4 +70,5 @@ jobs:
       - uses: denoland/setup-deno@v2
         with:
           deno-version: 2.9.6
+      - run: deno run -A scripts/page.ts
       - run: deno publish

@@ -22,7 +22,7 @@ const KEPT = new Map<string, readonly Optional[]>([
 
 /** These never decrypt or sign data, so they get no connection to the agent. */
 const WITHOUT_AGENT =
-  /^(verify|inspect|armor|dearmor|envelope|key|recipient|revocation|completions|help|agent (start|add))( |$)/;
+  /^(verify|inspect|armor|dearmor|envelope|key|recipient|revocation|completions|help|page|agent (start|add))( |$)/;
 
 const RESTRICTED = WINDOWS ? /^[\\/]{2}(?![?.][\\/][a-z]:[\\/])/i : /^\/(dev|proc|sys)(\/|$)/;
 /** These need no extra permission: Deno allows them, or pqseal treats them as `-`. */
@@ -31,8 +31,15 @@ const UNRESTRICTED = /^\/dev\/(null|zero|u?random|stdin|stdout)$/;
 /** Leaves read, write, env and what `KEPT` names, unless a path takes every permission. */
 export function dropPermissions(words: readonly string[]): void {
   if (hasAll() && needsEveryPermission(words)) return;
-  const kept = KEPT.get(commandIn(words));
+  const command = commandIn(words);
+  const kept = buildsPage(command) ? ["run"] : KEPT.get(command);
   giveUp(UNNEEDED.filter((name) => !kept?.includes(name)));
+}
+
+/** Only a checkout runs the bundler for `page`. The installed and compiled commands have it built. */
+function buildsPage(command: string): boolean {
+  return /^page( |$)/.test(command) && /^file:.*\.ts$/.test(import.meta.url) &&
+    !Deno.build.standalone;
 }
 
 /** Once the agent listens, it only reads the keyring. */

@@ -6,6 +6,7 @@ import assert from "node:assert/strict";
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { compileCommand } from "../../scripts/compile.ts";
+import { BUILT_PAGE, writeBuiltPage } from "../../scripts/page.ts";
 import { inTemporaryFolder, run, WORKER } from "../../scripts/project.ts";
 import { DENO, task, testUnless } from "./shipping.ts";
 
@@ -30,12 +31,13 @@ testUnless(
   () =>
     inTemporaryFolder(async (folder) => {
       const output = join(folder, "stand-in");
+      await writeBuiltPage();
       await run(compileCommand(output), { env: { DENORT_BIN: DENO } });
       const text = readFileSync(output).toString("latin1");
 
       const paths = pathsIn(jsonAt(text, text.lastIndexOf('[{"Dir":{"n":".deno_compile_node_')));
       const schemes = ["age", "sare", "qcrypto", "pqc"].map((name) => `lib/schemes/${name}/mod.ts`);
-      for (const path of [WORKER, ...schemes]) {
+      for (const path of [WORKER, BUILT_PAGE, ...schemes]) {
         assert.ok(paths.includes(path), `${path} is missing`);
       }
       assert.ok(paths.some((path) => /@noble\/post-quantum\/0\.1\.0\/.*slh-dsa\.js$/.test(path)));

@@ -9,7 +9,7 @@ import type { UnlockOptions } from "../../slots/passphrase.ts";
 import type { Args } from "../args/args.ts";
 import { inputName, type Io, isStandard, withInput } from "../files/io.ts";
 import { Failure, prefixErrors } from "../ui/failure.ts";
-import { generatePassphrase, invisibleFault, isWeak } from "./passphrase_advice.ts";
+import { generatePassphrase, invisibleFault, isWeak } from "../../keys/passphrase_advice.ts";
 
 const MAX_PASSPHRASE = 64 * KIB;
 const TRIES = 3;
