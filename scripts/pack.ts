@@ -5,6 +5,7 @@ import { readdirSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
 import config from "../deno.json" with { type: "json" };
 import { layOutCommand } from "./pack_command.ts";
+import { buildPage } from "./page.ts";
 import { callerPath, inTemporaryFolder, ROOT, run, script } from "./project.ts";
 
 const DENO_ONLY = ["./cli", "./fs", "./keyring"];
@@ -59,6 +60,8 @@ async function layOutLibrary(folder: string): Promise<object> {
     if (name === "directory" || PORTABLE_SERVICE.test(name)) continue;
     rmSync(join(services, name), { recursive: true, force: true });
   }
+  // This package has no command, so it carries the page ready made.
+  await Deno.writeTextFile(join(folder, "pqseal.html"), await buildPage());
   return {
     ...manifest,
     description: "Hybrid post-quantum file encryption and signatures, on Web Streams",

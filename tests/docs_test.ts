@@ -12,7 +12,9 @@ const PAGES = [
   "README.md",
   "CONTRIBUTING.md",
   "SECURITY.md",
-  ...[...Deno.readDirSync(new URL("docs", ROOT))].map(({ name }) => `docs/${name}`).sort(),
+  ...[...Deno.readDirSync(new URL("docs", ROOT))].map(({ name }) => `docs/${name}`).filter((page) =>
+    page.endsWith(".md")
+  ).sort(),
 ];
 const read = (page: string) => Deno.readTextFileSync(new URL(page, ROOT));
 const NEEDS_NETWORK =

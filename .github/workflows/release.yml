@@ -112,6 +112,7 @@ jobs:
       - uses: denoland/setup-deno@v2
         with:
           deno-version: 2.9.6
+      - run: deno run -A scripts/page.ts
       - run: deno publish
 
   npm:

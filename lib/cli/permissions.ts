@@ -45,7 +45,9 @@ const UNRESTRICTED = /^\/dev\/(null|zero|u?random|stdin|stdout)$/;
 export function dropPermissions(words: readonly string[]): Host["needPrograms"] {
   const keepsAll = hasAll() && needsEveryPermission(words), command = commandIn(words);
   const isUndecided = !keepsAll && MAY_NEED_PROGRAMS.test(command);
-  const kept = isUndecided ? ["run"] : KEPT.get(command) ?? KEPT.get(commandIn(words, 3));
+  const kept = isUndecided || buildsPage(command)
+    ? ["run"]
+    : KEPT.get(command) ?? KEPT.get(commandIn(words, 3));
   if (!keepsAll) giveUp(UNNEEDED.filter((name) => !kept?.includes(name)));
   const needs = new Set<Disposable>();
   return () => {
@@ -57,6 +59,12 @@ export function dropPermissions(words: readonly string[]): Host["needPrograms"] 
     needs.add(need);
     return need;
   };
+}
+
+/** Only a checkout runs the bundler for `page`. The installed and compiled commands have it built. */
+function buildsPage(command: string): boolean {
+  return /^page( |$)/.test(command) && /^file:.*\.ts$/.test(import.meta.url) &&
+    !Deno.build.standalone;
 }
 
 /** Once the agent listens, it only reads the keyring. */

@@ -87,6 +87,7 @@ const flags = {
   "listen": { value: "HOST:PORT", help: "Listen here (default: 127.0.0.1:8080)" },
   "cert": { value: "FILE", help: "Serve HTTPS with this certificate chain" },
   "key": { value: "FILE", help: "The secret key of --cert" },
+  "to": { value: "WHO", repeats: true, help: "Make a page that only encrypts, to these keys" },
   "json": { help: "Print JSON" },
   "name": { value: "NAME", help: "The owner's name" },
   "email": { value: "ADDRESS", help: "The owner's address" },

@@ -1,6 +1,6 @@
 // Judges and makes passphrases for people who type them.
 
-import { randomBytes } from "../../crypto/random.ts";
+import { randomBytes } from "../crypto/random.ts";
 
 /** Each word of the list of 2048 gives 11 bits, so these give more than 128. */
 const GENERATED_WORDS = 12;
@@ -9,7 +9,7 @@ const LEAST_DISTINCT = 6;
 const COMMON = /pass(word|phrase)|qwerty\w*|letmein|iloveyou|abcdef\w*|correct.?horse.*/gi;
 
 export async function generatePassphrase(): Promise<string> {
-  const { wordsFromSeed } = await import("../../keys/mnemonic.ts");
+  const { wordsFromSeed } = await import("./mnemonic.ts");
   return wordsFromSeed(randomBytes(32)).split(" ").slice(0, GENERATED_WORDS).join("-");
 }
 
