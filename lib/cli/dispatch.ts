@@ -10,7 +10,7 @@ import { UsageError } from "./ui/failure.ts";
 import { print } from "./ui/print.ts";
 
 /** A test holds this equal to the version in deno.json. */
-const VERSION = "0.1.0";
+const VERSION = "0.2.0";
 
 /** Runs a command line, and gives its exit status. */
 export async function runCommandLine(words: readonly string[], host: Host): Promise<number> {
