@@ -236,6 +236,43 @@ Deno.test("publish takes own keys or those named, and warns of a revocation left
   assert.equal((await server.send(ADDRESS)).text, ann.revoked.export());
 });
 
+Deno.test("an uploaded address is not published by way of the owner's keyring", async () => {
+  await using server = ownDirectory();
+  using me = user();
+  const line = `directory publish ${server.site}`, file = me.file("ann.pub", ann.key.export());
+  const boss = addressPath("boss@example.org");
+  await me.ok(`recipient add ${file}`);
+  await me.ok(`${line} ann`);
+  const moved = await ann.renewed({ email: "boss@example.org" });
+  await uploadKey(moved, server);
+  await me.ok(`recipient refresh ${at(server)}`);
+  await me.fails(`${line} ann`, /names "boss@example.org", which it does not answer to/);
+  await me.fails(`${line} ${file} ${me.file("bob.pub", bob.key.export())}`, /published Bob/);
+  await me.ok(`revocation import ${me.file("revocation", ann.revocation)}`);
+  await me.ok(`${line} ann`, /under "ann@example.org", as revoked/);
+  assert.equal((await server.send(ADDRESS)).text, ann.revoked.export());
+  assert.equal((await server.send(boss)).status, 404);
+  await me.ok(`${line} ${me.file("moved.pub", moved.export())}`, /under "boss@example.org"/);
+});
+
+Deno.test("fetch warns when a key in the keyring gains an address", async () => {
+  const moved = await bob.renewed({ email: "ann@example.org" });
+  await using server = holding(moved);
+  server.files[ADDRESS] = moved.export();
+  using me = user();
+  await me.ok(`recipient add ${me.file("bob.pub", bob.key.export())}`);
+  await me.ok(`recipient refresh ${at(server)}`);
+  await me.ok(`${fetchAnn(server)} -q`, /^warning: the key now answers to "ann@example.org"/);
+});
+
+Deno.test("upload does not send a spare revocation that is kept in the key's file", async () => {
+  await using server = ownDirectory();
+  using me = user();
+  const backup = me.file("backup", await ann.master.export() + ann.revocation);
+  await me.fails(`key upload ${backup} ${at(server)}`, /comes with a revocation/);
+  assert.equal(server.files.countKeys(), 0);
+});
+
 Deno.test("a mistaken command line is refused", async () => {
   using me = user();
   const cases = [

@@ -48,7 +48,7 @@ export async function fetchRecipient(args: Args, context: Context): Promise<void
   const gained = entry.answersTo.filter((name) => !before?.answersTo.includes(name));
   if (gained.length === 0) return;
   const names = `the key now answers to ${[...new Set(gained)].map(quote).join(" and ")}`;
-  if (!byAddress || pinned || before) context.say(`A name is only its own claim, and ${names}.`);
+  if (!byAddress || pinned) context.say(`A name is only its own claim, and ${names}.`);
   else {
     context.warn(
       `${names}, on the word of ${directory} alone; check its fingerprint, ${key.fingerprint}, ` +

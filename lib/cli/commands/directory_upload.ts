@@ -11,9 +11,9 @@ import {
   publicKeysIn,
   revocationsIn,
 } from "../../keys/public_key.ts";
-import { roleOf } from "../../keys/suites.ts";
 import { statusOf } from "../../keys/trust.ts";
 import { fetchKey, unlessMissing, uploadKey } from "../../services/directory/client.ts";
+import { withoutCertificates } from "../../services/directory/key_text.ts";
 import type { Args } from "../args/args.ts";
 import type { Context } from "../context.ts";
 import { inputName, readSmall } from "../files/io.ts";
@@ -31,6 +31,12 @@ export async function upload(args: Args, context: Context): Promise<void> {
   const own = await findOwnKey(context, args.operands.at(0));
   const key = own.publicKeys.length === 1 ? own.publicKeys[0] : (await own.open()).publicKey;
   const stored = await prefixErrors(`cannot upload ${own.label}`, () => {
+    // A backup may hold the spare revocation beside the key, and an upload cannot be taken back.
+    if (own.path && key.revocation) {
+      throw new Failure(
+        "it comes with a revocation; to revoke the key for good, use `pqseal revocation broadcast`",
+      );
+    }
     if (key instanceof PublicKey) return uploadKey(key, { directory, signal: context.signal });
     throw new Failure(`${key.format} keys have no certificates, and no place in a directory`);
   });
@@ -78,6 +84,7 @@ export async function sendRevocations(
           "`pqseal recipient add` its public key first",
       );
     }
+    // A validation certificate could be refused, or tell more than the user meant to send.
     revoked.push(await attachOwn(await withoutCertificates(key), revocations));
   }
   for (const key of revoked) {
@@ -88,10 +95,4 @@ export async function sendRevocations(
     if (store && await updateKnown(store, key)) context.say("It is revoked in this keyring too.");
   }
   context.say("Others hear of it with `pqseal recipient refresh`, if they ask that directory.");
-}
-
-/** A validation certificate could be refused, or tell more than the user meant to send. */
-async function withoutCertificates(key: PublicKey): Promise<PublicKey> {
-  const blocks = keyBlocks(key.export()).filter(({ label }) => roleOf(label)?.role === "public");
-  return (await publicKeysIn(blocks))[0];
 }

@@ -69,6 +69,12 @@ export function addressPathOf(key?: PublicKey): Path | undefined {
   return email && isAddress(email) ? addressPath(email) : undefined;
 }
 
+/** The public key alone. */
+export async function withoutCertificates(key: PublicKey): Promise<PublicKey> {
+  const blocks = keyBlocks(key.export()).filter(({ label }) => roleOf(label)?.role === "public");
+  return (await publicKeysIn(blocks))[0];
+}
+
 /** `key` with the revocation of `other`, if that has one, and with nothing else of it. */
 export async function withRevocationOf(key: PublicKey, other: PublicKey): Promise<PublicKey> {
   return other.revocation ? await key.withCertificates(revocationText(other)) : key;
