@@ -84,6 +84,8 @@ async function withoutCommand(words: readonly string[], host: Host): Promise<num
   if (meant) throw new UsageError(`a command comes first; try: ${meant}`);
   const names = COMMANDS.map(({ name }) => name);
   const typed = group ? `${group} ${word}` : word;
+  // The nearest spelling is `key remove`, which deletes the key and revokes nothing.
+  if (word === "revoke") throw new UsageError("a key is revoked with `pqseal revocation new`");
   const hint = suggestion(typed, [...names.map((name) => name.split(" ")[0]), ...names]) ||
     suggestion(`key ${word}`, names);
   throw new UsageError(`there is no command ${quote(typed)}${hint}`);
@@ -96,7 +98,8 @@ function checkOperands({ name, operands: usage = "" }: Command, given: readonly 
   // The extra words are not repeated: they may be those of a paper backup.
   if (given.length > most) {
     throw new UsageError(
-      `${name} takes ${most ? "one argument" : "no argument"}, and got ${given.length}`,
+      `${name} takes ${most ? "one argument" : "no argument"}, and got ${given.length}` +
+        (name === "key restore" ? "; give the words on standard input, as in < words.txt" : ""),
     );
   }
 }

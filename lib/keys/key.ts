@@ -58,3 +58,13 @@ export function isPublicKey(value: unknown): value is AnyPublicKey {
   const key = Object(value);
   return typeof key.fingerprint === "string" && typeof key.format === "string";
 }
+
+/** Refuses a passphrase that would be ignored, and so leave an exported key unprotected. */
+export function checkExportOptions(options: ExportOptions): ExportOptions {
+  const isSlip = typeof options === "string" || (options.passphrase === undefined &&
+    Object.entries(options).some(([name, value]) =>
+      typeof value === "string" && /^(pass(_?word|_?phrase|wd)?|pw)$/i.test(name)
+    ));
+  if (isSlip) throw new TypeError("the key would not be protected; write `{ passphrase }`");
+  return options;
+}

@@ -12,7 +12,7 @@ import type { SearchOptions } from "../slots/search.ts";
 import type { Unwrapper } from "../slots/wrapper.ts";
 import type { Certificate } from "./certificate.ts";
 import type { Family, Seed, Suite } from "./family.ts";
-import type { AnySecretKey, ExportOptions } from "./key.ts";
+import { type AnySecretKey, checkExportOptions, type ExportOptions } from "./key.ts";
 import {
   attachOwn,
   type FoundCertificate,
@@ -104,7 +104,7 @@ export class MasterKey implements AnySecretKey, Unwrapper {
 
   /** The text of a secret key file, with the revocation if the key was read with one. */
   async export(options: ExportOptions = {}): Promise<string> {
-    const bytes = await this.#family.encodeMaster(this.#seed, options);
+    const bytes = await this.#family.encodeMaster(this.#seed, checkExportOptions(options));
     return this.#family.armor("master", bytes) + revocationText(this.publicKey);
   }
 

@@ -11,6 +11,7 @@ import { armorLabel } from "../../schemes/table.ts";
 import type { Args } from "../args/args.ts";
 import type { Context } from "../context.ts";
 import { type Batch, checkBatch, runBatch } from "../files/batch.ts";
+import { beginsAsEncrypted } from "../files/encrypted.ts";
 import { lookAt } from "../files/guard.ts";
 import { isStandard, withInput } from "../files/io.ts";
 import {
@@ -44,7 +45,7 @@ export async function convert(args: Args, context: Context): Promise<number> {
   const tasks = listTasks(context, args, {
     rename: (name) =>
       (withoutOpenPgpExtension(name) ?? withoutExtension(name) ?? name) + row.extension,
-    skip: (name) => withoutOpenPgpExtension(name) ? undefined : skipUnlessEncrypted(name),
+    skip: whySkipped,
   });
   const optionsFor = await decryptOptions(context, args);
   const batch = await checkBatch(context, args, tasks, {
@@ -117,6 +118,17 @@ export async function convert(args: Args, context: Context): Promise<number> {
       }
     },
   );
+}
+
+/** The old folder is often deleted afterwards, so an encrypted file is taken under any name. */
+function whySkipped(name: string, path: string): string | undefined {
+  const why = withoutOpenPgpExtension(name) ? undefined : skipUnlessEncrypted(name);
+  try {
+    return why && !beginsAsEncrypted(path) ? why : undefined;
+  } catch {
+    // It may be encrypted, so it fails when its turn comes.
+    return undefined;
+  }
 }
 
 /** Whether any input is an OpenPGP message, or is a pipe, which cannot be looked into beforehand. */

@@ -5,6 +5,7 @@ import { type ByteRange, decryptTo } from "../../fs/transfer.ts";
 import { type Args, parseSize } from "../args/args.ts";
 import type { Context } from "../context.ts";
 import { checkBatch, runBatch } from "../files/batch.ts";
+import { outputName } from "../files/io.ts";
 import { warnOfMisleadingName } from "../files/output_name.ts";
 import { listTasks, skipUnlessEncrypted, withoutExtension } from "../files/tasks.ts";
 import { decryptOptions, suggestIgnoreSigner } from "../keys/decrypt_options.ts";
@@ -51,6 +52,11 @@ export async function decrypt(args: Args, context: Context): Promise<number> {
         if (salvageable && hasCode(error, "tampered", "truncated", "malformed")) {
           context.hint(`--salvage -o OUT writes whatever is still intact in ${name}`);
         }
+        if (hasCode(error, "no-key") && optionsFor(name).keys?.length === 0) {
+          context.hint(
+            "the keyring has no key of yours; use -i FILE, `key restore` or `key import`",
+          );
+        }
         suggestIgnoreSigner(error);
       }
     },
@@ -58,6 +64,9 @@ export async function decrypt(args: Args, context: Context): Promise<number> {
       const signature = await signatureOf(context, from, result, args.has("ignore-signer"));
       context.say(`decrypted ${range ? "part of " : ""}${from} to ${to}; ${signature}`);
       sayComment(context, result.comment);
+      if (/\.zip\.\w+$/.test(from) && !range && to !== outputName()) {
+        context.hint(`${to} is a ZIP archive; -x unpacks one into a folder`);
+      }
     },
   );
 }

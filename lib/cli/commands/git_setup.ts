@@ -70,6 +70,10 @@ async function ownProgram(context: Context): Promise<string> {
   if (Deno.build.standalone) return Deno.execPath();
   const program = findProgram("pqseal", context.env("PATH"), [".exe", ".cmd"]);
   if (!program) throw new Failure("git needs the installed pqseal, which is not on the PATH");
+  // git would start it inside a stranger's repository, where it prefers a file called node.cmd.
+  if (program.endsWith(".cmd") && Deno.readTextFileSync(program).includes("node_modules")) {
+    throw new Failure(`npm's ${program} is not safe for git; use \`deno task install\``);
+  }
   if ((await run(program, "git", "setup", "--help")).ok) return program;
   throw new Failure(`${program} is an older pqseal, which cannot sign for git`);
 }

@@ -22,7 +22,7 @@ import { holdsSecret, keyringOf, storeOf } from "../keys/keyring.ts";
 import { addToKeyring, askOwner, spareRevocation } from "../keys/new_key.ts";
 import { certified } from "../keys/own_key.ts";
 import { Failure, prefixErrors, UsageError } from "../ui/failure.ts";
-import { sayPresent } from "../ui/names.ts";
+import { hintIfNameless, sayPresent } from "../ui/names.ts";
 
 const CANNOT_RESTORE = "cannot restore the key";
 /** The longest word of the list has eight letters, so nothing longer than this is near one. */
@@ -52,6 +52,9 @@ export async function restore(args: Args, context: Context): Promise<number | vo
     CANNOT_RESTORE,
     async () => decodeText(await readSmall(context, "-", "the words or shares")),
   );
+  if (text.includes("-----BEGIN ")) {
+    throw new Failure(`${CANNOT_RESTORE}: that is a key file, which \`pqseal key import\` takes`);
+  }
   const { seedIfShares } = await import("../keys/restore_shares.ts");
   const shared = await prefixErrors(
     CANNOT_RESTORE,
@@ -87,6 +90,7 @@ export async function restore(args: Args, context: Context): Promise<number | vo
     return sayPresent(context, await keyringOf(context).addRecipient(publicKey));
   }
   await store(context, args, "restored", key, publicKey);
+  if (path === undefined) hintIfNameless(context, publicKey);
 }
 
 function parseFingerprint(text?: string): string | undefined {

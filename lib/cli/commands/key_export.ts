@@ -38,8 +38,17 @@ export async function showSecret(args: Args, context: Context): Promise<void> {
   if (args.has("paper") && onScreen) {
     throw new UsageError("--paper writes a page for a browser to print; add -o SHEET.html");
   }
+  const destination = destinationFrom(args, { secret: true }), { path } = destination;
+  // To gpg, exporting means the public key, and such a file would be sent to others.
+  if (/\.pub$/i.test(path)) {
+    throw new UsageError(
+      `${path} would hold the secret key; \`pqseal key public\` writes the public one`,
+    );
+  }
+  if (args.has("paper") && /\.(pdf|png|txt)$/i.test(path)) {
+    context.warn(`${path} is not named for what it holds, a web page; a browser needs .html`);
+  }
   const key = await findOwnKey(context, args.operands.at(0));
-  const destination = destinationFrom(args, { secret: true });
   await prefixErrors("cannot export the key", async () => {
     checkDestination(context, destination);
     let data: string | Uint8Array = key.file;
@@ -56,6 +65,12 @@ export async function showSecret(args: Args, context: Context): Promise<void> {
     }
     await writeOutput(context, { ...destination, content: "unknown" }, data);
     if (key.locked && data !== key.file) context.warn("this copy of the key has no passphrase");
+    if (data === key.file) {
+      const what = `this is the secret key${key.locked ? "" : ", with no passphrase"}`;
+      (key.locked ? context.say : context.warn)(
+        `${what}; \`pqseal key public\` gives the one for others`,
+      );
+    }
     if (args.has("paper")) context.say("Print it from a browser, and then delete the file.");
     if (forAge && (await key.open()).publicKey.format !== "age") {
       context.warn(

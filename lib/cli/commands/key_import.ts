@@ -10,7 +10,13 @@ import { refuseKeyText } from "../keys/key_name.ts";
 import { holdsSecret, keyringOf } from "../keys/keyring.ts";
 import { certified, ownKeyInFile } from "../keys/own_key.ts";
 import { Failure, prefixErrors, UsageError } from "../ui/failure.ts";
-import { describeEntry, sayPresent, warnIfClassical, warnOfTakenName } from "../ui/names.ts";
+import {
+  describeEntry,
+  hintIfNameless,
+  sayPresent,
+  warnIfClassical,
+  warnOfTakenName,
+} from "../ui/names.ts";
 import { sayAdded } from "./recipient.ts";
 
 export async function importKey(args: Args, context: Context): Promise<number> {
@@ -68,6 +74,7 @@ async function importFile(
       });
       context.say(`imported the key ${describeEntry(entry)}`);
       warnOfTakenName(context, entry);
+      hintIfNameless(context, publicKey);
     }
     warnIfClassical(context, publicKey);
     if (publicKey.revocation) {

@@ -133,6 +133,12 @@ export async function verify(args: Args, context: Context): Promise<number> {
   context.say(
     `checked ${files.length} of the ${listed.size} listed files, all as signed: ${names}`,
   );
+  if (args.operands.length === 0) {
+    context.hint("a file that it does not list was not looked at; name its folder to fail on one");
+  }
+  if (args.all("from").length > verified.signatures.length && !args.has("require")) {
+    context.hint("not every key of --from has signed; --require all demands that");
+  }
   return 0;
 }
 

@@ -16,7 +16,7 @@ import {
   readSmall,
   writeOutput,
 } from "../files/io.ts";
-import { keyringOf, storeOf } from "../keys/keyring.ts";
+import { keyringEntries, keyringOf, storeOf } from "../keys/keyring.ts";
 import { asMasterKey } from "../keys/own_key.ts";
 import { findOwnKey } from "../keys/secret_keys.ts";
 import { Failure, prefixErrors } from "../ui/failure.ts";
@@ -40,7 +40,9 @@ export async function create(args: Args, context: Context): Promise<void> {
     );
   });
   context.say(`wrote a revocation certificate for ${key.label} to ${outputName(destination.path)}`);
-  context.say("It takes effect, for you and for others, with `pqseal revocation import`.");
+  context.say(
+    "The key is not revoked yet. It is, for you and for others, after `pqseal revocation import`.",
+  );
 }
 
 export async function importRevocation(args: Args, context: Context): Promise<void> {
@@ -52,6 +54,13 @@ export async function importRevocation(args: Args, context: Context): Promise<vo
   for (const key of keys) {
     context.say(`revoked ${await describeKey(context, key)}`);
     await warnOfSharedSubkey(context, key);
+    if (
+      (await keyringEntries(context)).some((one) => one.own && one.fingerprint === key.fingerprint)
+    ) {
+      context.hint(
+        "others do not know yet; send them this file, or use `revocation broadcast` or `directory publish`",
+      );
+    }
   }
 }
 

@@ -3,8 +3,9 @@
 import { openInput } from "../../fs/input.ts";
 import { fileIdAt, fileIdOf, statOf } from "../../fs/paths.ts";
 import { readDocument } from "../../ops/detect.ts";
-import { readSignatures } from "../../ops/signature_file.ts";
+import { readSignatures, type Signature } from "../../ops/signature_file.ts";
 import { Failure, prefixErrors, UsageError } from "../ui/failure.ts";
+import { lookAt } from "./guard.ts";
 import { type Io, isStandard, writeOutput } from "./io.ts";
 
 /** Refuses early, before a passphrase is asked for. */
@@ -22,15 +23,24 @@ export async function appendSignature(
   extend: (earlier: Uint8Array) => Promise<Uint8Array>,
 ): Promise<void> {
   using _ = await takeTurn(path);
-  const { earlier, signatures } = await prefixErrors(`cannot use ${path}`, async () => {
-    const { reader, close } = await openInput(path);
-    const earlier = await readDocument(reader, "a signature").finally(close);
-    return { earlier, signatures: await readSignatures(earlier) };
-  });
+  const { earlier, signatures } = await prefixErrors(`cannot use ${path}`, () => load(path));
   await writeOutput(io, { path, force: true }, await extend(earlier));
   if (signatures.some(({ fingerprint }) => fingerprint === signer)) {
     io.warn(`${path} had a signature by this key already, and a key counts only once`);
   }
+}
+
+/** The fingerprints that the signatures at `path` name, if that is a signature file. */
+export async function signersIn(path: string): Promise<string[]> {
+  const found = !isStandard(path) && lookAt(path)?.isFile &&
+    await load(path).catch(() => undefined);
+  return found ? found.signatures.flatMap(({ fingerprint }) => fingerprint ?? []) : [];
+}
+
+async function load(path: string): Promise<{ earlier: Uint8Array; signatures: Signature[] }> {
+  const { reader, close } = await openInput(path);
+  const earlier = await readDocument(reader, "a signature").finally(close);
+  return { earlier, signatures: await readSignatures(earlier) };
 }
 
 /** Without this lock, two signers at once would both succeed, and one signature would be lost. */

@@ -175,7 +175,9 @@ async function destinationOf(io: Io, batch: Batch, task: FileTask): Promise<Dest
     if (Deno.statSync(task.input).isFile) {
       await withInput(io, task.input, ({ reader }) => findMessage(reader));
     }
-    throw new Failure("its name has no extension to take off; name the output with -o");
+    throw new Failure(
+      "its name has no extension to take off, such as .pqs; name the output with -o",
+    );
   }
   if (batch.inPlace && !mayReplace && fileId && fileId === fileIdAt(task.output)) {
     throw new Failure(

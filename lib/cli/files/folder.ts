@@ -1,16 +1,15 @@
 // A folder as an input of encrypt. Only a command that is given one loads this.
 
-import { SNIFF_LENGTH } from "../../../formats/base/magic.ts";
 import { ByteReader } from "../../../formats/base/reader.ts";
 import { zipBytes } from "../../archive/pack.ts";
 import { entriesOf, listFolder, sizeOfFolder } from "../../fs/folder_input.ts";
 import { compileGlob } from "../../fs/glob.ts";
 import { fileIdAt, fileIdOf, markOf } from "../../fs/paths.ts";
-import { byLabel, isMessage, sniff } from "../../ops/detect.ts";
 import type { Args } from "../args/args.ts";
 import { asUsage, Failure } from "../ui/failure.ts";
 import { folderProgress } from "../ui/progress.ts";
 import type { WithFolder } from "./batch.ts";
+import { beginsAsEncrypted } from "./encrypted.ts";
 import { type Io, isStandard } from "./io.ts";
 import { type Task, withoutExtension } from "./tasks.ts";
 
@@ -22,7 +21,7 @@ export function folderPacker(
   summaries: Map<string, string>,
 ): WithFolder {
   const globs = args.all("exclude").map((text) => asUsage(() => compileGlob(text)));
-  const unmatched = new Set(globs.filter(({ anchored }) => anchored));
+  const unmatched = new Set(globs);
   const lastFolder = tasks.findLast(({ isFolder }) => isFolder)?.input;
 
   function excludes(path: string, isFolder: boolean): boolean {
@@ -34,8 +33,11 @@ export function folderPacker(
   return async (root, use) => {
     // The listing comes before the output's temporary file, which is thus never in it.
     const listing = await listFolder(root, excludes, io.signal);
-    for (const { text } of root === lastFolder ? unmatched : []) {
-      io.warn(`--exclude ${text} matches nothing; a pattern with a slash starts inside the folder`);
+    for (const { text, anchored } of root === lastFolder ? unmatched : []) {
+      const nothing = `--exclude ${text} matches nothing`;
+      // A standing list such as *.tmp often has nothing to match, and should not fill a log.
+      if (anchored) io.warn(`${nothing}; a pattern with a slash starts inside the folder`);
+      else io.hint(`${nothing}; give each pattern its own --exclude`);
     }
     const toStandard = tasks.some(({ output }) => isStandard(output));
     const redirected = toStandard ? io.redirection(1) : undefined;
@@ -60,7 +62,7 @@ export function folderPacker(
         if (redirected !== undefined && markOf(redirected) === markOf(info)) return true;
         if (outputs.size === 0 || !outputs.has(fileIdOf(path, info))) return false;
         // Anything but an earlier output would be neither in the archive nor in the folder.
-        if (info.size === 0 || looksEncrypted(path)) return true;
+        if (info.size === 0 || withoutExtension(path) || beginsAsEncrypted(path)) return true;
         throw new Failure(`the output ${path} is a file of the folder; name another with -o`);
       },
       onSkip: (path, kind) => io.warn(`skipped ${path}: it is ${kind}`),
@@ -74,13 +76,4 @@ export function folderPacker(
       await reader.close();
     }
   };
-}
-
-function looksEncrypted(path: string): boolean {
-  if (withoutExtension(path)) return true;
-  using file = Deno.openSync(path);
-  const buffer = new Uint8Array(2 * SNIFF_LENGTH),
-    head = buffer.subarray(0, file.readSync(buffer) ?? 0);
-  const label = /^-----BEGIN ([A-Z ]+)-----/.exec(new TextDecoder().decode(head))?.[1];
-  return isMessage(sniff(head) ?? byLabel(label));
 }

@@ -7,6 +7,7 @@ import { checkType, readSignatures } from "../../ops/signature_file.ts";
 import type { Context } from "../context.ts";
 import { Failure, prefixErrors } from "../ui/failure.ts";
 import { inputName, isStandard, readSmall, withInput } from "./io.ts";
+import { withoutExtension } from "./tasks.ts";
 
 const NOT_A_SIGNATURE = new Set<ErrorReason>(["unknown-format", "wrong-kind", "too-large"]);
 
@@ -42,7 +43,10 @@ export async function findSubject(
     }
     if (path === file && error.reason && NOT_A_SIGNATURE.has(error.reason)) {
       throw new Failure(
-        `${file} is not a signature, and there is no ${file}.sig; name it with --sig`,
+        `${file} is not a signature, and there is no ${file}.sig; name it with --sig` +
+          (withoutExtension(file)
+            ? ". `decrypt --check --from WHO` verifies an encrypted file"
+            : ""),
       );
     }
     const swapped = path !== file && statOf(file)?.isFile &&

@@ -32,7 +32,7 @@ export interface Naming {
   /** The same for a folder, if the command takes one whole. */
   renameFolder?(name: string): string;
   /** Why a file that was found in a folder is left alone, if it is. */
-  skip(name: string): string | undefined;
+  skip(name: string, path: string): string | undefined;
 }
 
 const EXTENSIONS = [...FORMATS.map(({ extension }) => extension), ".enc"].join("|\\");
@@ -73,7 +73,11 @@ export function listTasks(io: Io, args: Args, naming: Naming): TaskList {
   const output = args.has("stdout") ? "-" : args.one("output"), outDir = args.one("out-dir");
   if (inputs.length > 1 && output !== undefined) {
     throw new UsageError(
-      `${args.has("stdout") ? "-c" : "-o"} names one output; use --out-dir for several files`,
+      `${
+        args.has("stdout") ? "-c" : "-o"
+      } names one output, and there are ${inputs.length} inputs; use --out-dir for several files` +
+        (args.has("passphrase") || args.has("sign") ? ". -p and --sign take no value" : "") +
+        (args.has("extract") ? ", or --only for a path in the archive" : ""),
     );
   }
   if (inputs.some(isStandard)) {
@@ -116,7 +120,7 @@ export function listTasks(io: Io, args: Args, naming: Naming): TaskList {
       const why = isSymlink
         ? "it is a link"
         : isFile
-        ? naming.skip(name)
+        ? naming.skip(name, input)
         : "it is not a regular file";
       if (why) io.warn(`skipped ${input}: ${why}`), skipped++;
       else tasks.push({ input, output: naming.rename(join(mirror ?? folder, name)), folders });

@@ -110,6 +110,11 @@ export async function recipients(context: Context, args: Args): Promise<AnyPubli
     );
     await prefixErrors("cannot encrypt to your default key", () => checkReadable(key));
     context.say("no recipient was given, so encrypting to your default key");
+    for (const path of args.operands.filter((path) => path.endsWith(".pub"))) {
+      if (await holdsPublicKey(context, path)) {
+        context.warn(`${path} is a public key, and is no reader; -r before it makes it one`);
+      }
+    }
     return [...key.publicKeys];
   }
   const keys = await findPublicKeys(context, args.all("recipient"));

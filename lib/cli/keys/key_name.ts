@@ -40,9 +40,12 @@ export async function entryUnlessFile(
   const entry = findEntry(entries.filter((entry) => entry.own || !own), name);
   if (!entry && !exists) {
     const what = own ? "secret key" : "key";
+    const near = entries.filter((entry) => entry.own || !own).flatMap(({ answersTo }) => answersTo)
+      .filter((known) => known.toLowerCase().split(/[\s@]/).includes(name.toLowerCase()));
     throw new PqsealError(
       "no-key",
-      `${quote(name)} is neither a file nor a ${what} in the keyring`,
+      `${quote(name)} is neither a file nor a ${what} in the keyring` +
+        (near.length > 0 ? `; did you mean ${near.slice(0, 3).map(quote).join(" or ")}?` : ""),
     );
   }
   if (!entry || !exists) return entry;

@@ -4,7 +4,7 @@ import type { AppendOptions } from "../../ops/statement.ts";
 import type { SignOptions } from "../../schemes/options.ts";
 import type { Args } from "../args/args.ts";
 import type { Context } from "../context.ts";
-import { appendSignature, checkAppendable } from "../files/append.ts";
+import { appendSignature, checkAppendable, signersIn } from "../files/append.ts";
 import { checkDestination, writeOutput } from "../files/io.ts";
 import { warnOfMisleadingName } from "../files/output_name.ts";
 import { describeKey } from "../ui/names.ts";
@@ -44,6 +44,10 @@ export class Signing {
     const append = args.has("append"), content = armor ? undefined : "binary" as const;
     const destination = { path, derived, force: append || args.has("force"), content };
     if (append) checkAppendable(path);
+    const earlier = append ? [] : await signersIn(path);
+    if (earlier.length > 0 && !destination.force) {
+      context.hint(`--append adds your signature to those in ${path}`);
+    }
     checkDestination(context, destination);
     const { secret: signer, publicKey } = await this.unlock();
     const options = { signer, armor, comment: args.one("comment") };
@@ -51,6 +55,11 @@ export class Signing {
       const extend = (appendTo: Uint8Array) => sign({ ...options, appendTo });
       await appendSignature(context, path, publicKey.fingerprint, extend);
     } else await writeOutput(context, destination, await sign(options));
+    for (const signer of new Set(earlier).difference(new Set([publicKey.fingerprint]))) {
+      context.warn(
+        `${path} no longer has its signature by ${signer.slice(0, 16)}; --append keeps others'`,
+      );
+    }
     return await describeKey(context, publicKey);
   }
 }

@@ -35,7 +35,6 @@ export function overview(group?: string): string[] {
   );
   return [
     "pqseal encrypts and signs files so that they stay safe from quantum computers.",
-    "",
     "Usage: pqseal COMMAND [OPTIONS], or pqseal --version",
     "",
     "Commands:",
@@ -46,6 +45,7 @@ export function overview(group?: string): string[] {
     "  pqseal encrypt report.pdf -r bob.pub --sign",
     "  pqseal decrypt report.pdf.pqs",
     "",
+    "PQSEAL_HOME names the keyring's folder; PQSEAL_PASSPHRASE gives a passphrase.",
     more,
   ];
 }

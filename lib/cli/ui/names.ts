@@ -93,6 +93,12 @@ export function warnIfClassical(
   );
 }
 
+/** A secret key's file, words and shares hold no certificate. */
+export function hintIfNameless({ hint }: Context, { format, validation }: AnyPublicKey): void {
+  if (validation || format !== "pqseal") return;
+  hint("the key has no name or expiry; `pqseal recipient add YOUR.pub` brings back the old ones");
+}
+
 export function sayPresent(context: Context, entry: Entry): void {
   context.warn(
     `the key ${describeEntry(entry)} is in the keyring already; --force replaces its file`,

@@ -15,7 +15,12 @@ import { ByteReader, collect } from "../../../formats/base/reader.ts";
 import type { Slot } from "../../../formats/base/slot.ts";
 import { hash } from "../../crypto/hash.ts";
 import type { Revocation, Validation } from "../../keys/certificate.ts";
-import type { AnyPublicKey, AnySecretKey, ExportOptions } from "../../keys/key.ts";
+import {
+  type AnyPublicKey,
+  type AnySecretKey,
+  checkExportOptions,
+  type ExportOptions,
+} from "../../keys/key.ts";
 import { type MasterKey, seedOf } from "../../keys/master_key.ts";
 import { childSeedsOf, foreignKey, kemKeyOf } from "../../keys/pqseal_family.ts";
 import { takenFrom } from "../../keys/primary_key.ts";
@@ -106,6 +111,7 @@ export class Identity implements AnySecretKey, Unwrapper {
 
 /** Under a passphrase it is an armored age file, which is what `age -i` reads. */
 export async function identityFile(text: string, options: ExportOptions = {}): Promise<string> {
+  checkExportOptions(options);
   if (options.passphrase === undefined) return text;
   const { header, plan } = await sealHeader([
     passphraseWrapper(options.passphrase, options.workFactor),

@@ -83,7 +83,7 @@ export async function forRecipients<T>(
     options.onWarning?.(
       `${classical.length === 1 ? "the recipient is" : "the recipients are"} not post-quantum ` +
         `(${kinds}), so a future quantum computer could open this file; ` +
-        "`age-keygen -pq` makes a key that is",
+        "`pqseal key generate` or `age-keygen -pq` makes a key that is",
     );
   }
   const unknown = present.filter(isReader).find((stanza) => isPostQuantum(stanza) === undefined);

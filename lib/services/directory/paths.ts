@@ -57,7 +57,7 @@ export function originOf(directory: string): string {
   if (!url || url.href !== `${url.origin}/`) {
     throw new PqsealError(
       "malformed",
-      "a directory is named by its origin alone, as in https://keys.example.org",
+      "a directory is named by its origin alone, with its scheme, as in https://keys.example.org",
     );
   }
   if (url.protocol === "https:" || isLoopback(url.hostname)) return url.origin;
