@@ -132,6 +132,19 @@ test("a file that is open for a moment is replaced, and a read-only one stays", 
   Deno.chmodSync(s.path("a"), 0o644);
 });
 
+test("of signers who append at once, each is in the file or is told that it is not", async () => {
+  using s = sessionWith({ a: "x" });
+  await s.ok("key generate --no-passphrase");
+  await s.ok("sign a");
+  const runs = await Promise.all(Array.from({ length: 6 }, () => s.run("sign a --append")));
+  const added = runs.filter(({ code }) => code === 0).length;
+  assert.ok(added > 0);
+  assert.equal(s.text("a.sig").match(/BEGIN/g).length, 1 + added);
+  assert.deepEqual(s.list(), ["a", "a.sig", "keys"]);
+  s.write("a.sig.lock", "");
+  await s.fails("sign a --append", /another signer.*delete .*a\.sig\.lock/);
+});
+
 /** Runs a line of `cmd`, in which `%PQSEAL%` is the command. */
 async function cmd(s, line, ...flags) {
   s.write("../line.cmd", `@${line}\r\n`);

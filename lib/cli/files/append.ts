@@ -1,6 +1,7 @@
 // Replaces a signature file by one with a further signature.
 
 import { openInput } from "../../fs/input.ts";
+import { discard, markUnfinished } from "../../fs/output.ts";
 import { fileIdAt, fileIdOf, statOf } from "../../fs/paths.ts";
 import { readDocument } from "../../ops/detect.ts";
 import { readSignatures } from "../../ops/signature_file.ts";
@@ -34,9 +35,9 @@ export async function appendSignature(
 }
 
 /** Without this lock, two signers at once would both succeed, and one signature would be lost. */
-async function takeTurn(path: string): Promise<Disposable | undefined> {
+async function takeTurn(path: string): Promise<Disposable> {
   // On Windows a lock also keeps the file from being read and replaced.
-  if (Deno.build.os === "windows") return undefined;
+  if (Deno.build.os === "windows") return claimLockFile(`${Deno.realPathSync(path)}.lock`);
   for (;;) {
     const file = await Deno.open(path);
     await file.lock(true).catch(() => {
@@ -46,4 +47,16 @@ async function takeTurn(path: string): Promise<Disposable | undefined> {
     if (fileIdOf(path, file.statSync()) === fileIdAt(path)) return file;
     file.close();
   }
+}
+
+/** It does not wait, since a signer who was killed leaves the file behind. */
+function claimLockFile(path: string): Disposable {
+  try {
+    Deno.openSync(path, { write: true, createNew: true }).close();
+  } catch (error) {
+    if (!(error instanceof Deno.errors.AlreadyExists)) throw error;
+    throw new Failure(`another signer is adding to it; try again, or if none is, delete ${path}`);
+  }
+  markUnfinished(path);
+  return { [Symbol.dispose]: () => discard(path) };
 }
