@@ -7,7 +7,7 @@ export type Keyboard = Pick<Deno.FsFile, "read" | "setRaw">;
 interface Tty {
   setRawMode(raw: boolean): void;
   resume(): void;
-  on(event: "end" | "error", listener: () => void): void;
+  on(event: "end" | "error", listener: (error?: Error) => void): void;
 }
 interface OnRead {
   buffer: Uint8Array;
@@ -38,7 +38,7 @@ export function consoleDescriptor(): number | undefined {
 /** It reads only while it is asked to, so it takes nothing that was typed for another reader. */
 export function consoleKeyboard(descriptor: number): Keyboard {
   const typed: number[] = [];
-  let wake = (): void => {}, ended = false;
+  let wake = (): void => {}, ended = false, failure: Error | undefined;
   const { ReadStream } = process.getBuiltinModule("node:tty");
   const tty = new ReadStream(descriptor, {
     onread: {
@@ -46,13 +46,16 @@ export function consoleKeyboard(descriptor: number): Keyboard {
       callback: (count, buffer) => (typed.push(...buffer.subarray(0, count)), wake(), false),
     },
   });
-  for (const event of ["end", "error"] as const) tty.on(event, () => (ended = true, wake()));
+  for (const event of ["end", "error"] as const) {
+    tty.on(event, (error) => (ended = true, failure ??= error, wake()));
+  }
   return {
     setRaw: (raw) => tty.setRawMode(raw),
     async read(into) {
       while (typed.length === 0 && !ended) {
         await new Promise<void>((resolve) => (wake = resolve, tty.resume()));
       }
+      if (failure) throw failure;
       // Ctrl-Z at the start of a line is Windows's end of input.
       if (typed[0] === CTRL_Z) typed.length = 0;
       const bytes = typed.splice(0, into.length);
