@@ -69,6 +69,8 @@ function batchLauncher(): string {
   );
   return [
     "@setlocal",
+    // A variable of this name would stand in for the command's status.
+    "@set ERRORLEVEL=",
     ...ASSIGNMENTS.map((assignment) => `@set ${assignment}`),
     // Outside a subroutine, %~dp0 can be the working folder if the command's name was quoted.
     "@call :locate",

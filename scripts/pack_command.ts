@@ -16,11 +16,13 @@ const NAME = "@pqseal/cli";
  * elsewhere it asks Node where Deno is. It needs no install script, since npm may not run one.
  */
 const LAUNCHER = `#!/bin/sh
+# An empty PATH would stand for the current folder.
+pqseal_path=\${PATH:+$PATH:}/usr/bin:/bin
 pqseal_bin=\${0%/bin/*}/lib/node_modules/${NAME}/bin/pqseal
-[ "$pqseal_bin" -ef "$0" ] || pqseal_bin=$(PATH=$PATH:/usr/bin:/bin readlink -f -- "$0") || exit 1
+[ "$pqseal_bin" -ef "$0" ] || pqseal_bin=$(PATH=$pqseal_path readlink -f -- "$0") || exit 1
 pqseal_bin=\${pqseal_bin%/*}
 for pqseal_deno in "$pqseal_bin"/../node_modules/@deno/*/deno; do break; done
-[ -x "$pqseal_deno" ] || pqseal_deno=$(node "$pqseal_bin/find_deno.cjs") || exit 1
+[ -x "$pqseal_deno" ] || pqseal_deno=$(PATH=$pqseal_path node "$pqseal_bin/find_deno.cjs") || exit 1
 ${shellLaunch('"$pqseal_deno"', `"\${pqseal_bin%/*}/lib/${PROGRAM}"`)}`;
 
 /** Fills `folder`, and gives the package.json for it. */

@@ -53,6 +53,11 @@ Deno.test("the command's npm tarball works outside the checkout", (t) =>
       assert.ok(!existsSync(join(home, "node_modules", "deno", "deno")), "Node was asked");
     });
 
+    await unix("an empty PATH runs nothing from the current folder", async () => {
+      await Deno.writeTextFile(join(folder, "readlink"), "#!/bin/sh\nexit 1\n", { mode: 0o755 });
+      await run([join(folder, "alias"), "--version"], { cwd: folder, env: { ...env, PATH: "" } });
+    });
+
     await unix("status, input, descriptors and odd arguments pass through", async () => {
       const line = `pqseal frob 2>&-; echo $?; pqseal decrypt none 2>&-; echo $?
         echo piped | pqseal encrypt -o 'a $b "c"' && pqseal decrypt <(cat a\\ *) -o -`;

@@ -56,6 +56,11 @@ Deno.test("task install works twice, in a folder whose name is not ASCII", async
   }
 });
 
+Deno.test("a variable named ERRORLEVEL does not hide a failure", async () => {
+  const line = 'set "ERRORLEVEL=0"\r\n@call pqseal frob\r\n@if errorlevel 2 (exit 0) else exit 1';
+  await succeeds(line);
+});
+
 Deno.test("the installed command passes the smoke test", async () => {
   await succeeds(
     'deno task --config C:\\pqseal\\deno.json smoke "%DENO_INSTALL_ROOT%\\bin\\pqseal.cmd"',
