@@ -13,7 +13,7 @@ import { hash, hkdf } from "../../crypto/hash.ts";
 import { kyberDecapsulateIfMeant, kyberEncapsulate, kyberKeys } from "../../crypto/legacy/kyber.ts";
 import { signatureSchemeFor } from "../../crypto/legacy/signatures.ts";
 import { useAndWipe } from "../../crypto/wipe.ts";
-import type { AnyPublicKey, AnySecretKey } from "../../keys/key.ts";
+import { type AnyPublicKey, type AnySecretKey, checkExportOptions } from "../../keys/key.ts";
 import type { Unwrapper } from "../../slots/wrapper.ts";
 import { wrap } from "./wrap.ts";
 
@@ -108,7 +108,8 @@ export async function secretKeyFrom(
   if (!publicBytes) throw damaged(algorithm);
   const key: AnySecretKey = Object.freeze<AnySecretKey & Unwrapper>({
     publicKey: publicKeyFrom(algorithm, publicBytes),
-    export: async (options) => encodeBlock(...await secretFile(key, options?.passphrase)),
+    export: async (options) =>
+      encodeBlock(...await secretFile(key, checkExportOptions(options ?? {}).passphrase)),
     unwrap([{ type, ciphertext }], format) {
       const secret = format === "qcrypto" && type === algorithm.name &&
         kyberDecapsulateIfMeant(ciphertext as Uint8Array, bytes);
