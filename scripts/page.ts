@@ -54,7 +54,9 @@ function minified(entry: string): Promise<string> {
   return inTemporaryFolder(async (folder) => {
     const output = join(folder, "out.js");
     // A browser starts no module worker for a page on a disk.
-    const flags = ["--platform=browser", "--format=iife", "--minify", "--external=crypto"];
+    const flags = ["--platform=browser", "--format=iife", "--minify"];
+    // lib/web/worker/tweetnacl.ts supplies the one function that is needed of it.
+    flags.push("--external=tweetnacl");
     await run([Deno.execPath(), "bundle", ...flags, "--output", output, entry]);
     return await Deno.readTextFile(output);
   });

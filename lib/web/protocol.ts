@@ -7,6 +7,8 @@ export interface Card {
   readonly name: string;
   readonly status: "valid" | "expired" | "revoked";
   readonly postQuantum: boolean;
+  /** What the owner of an SSH key or an age recipient knows it by, since their tools show no other. */
+  readonly knownAs?: string;
 }
 
 /** A key that the page was given, as the text of its files. `secretText` is unlocked. */
@@ -15,9 +17,20 @@ export interface Key extends Card {
   readonly secretText?: string;
   /** That of the files which are encrypted to it. */
   readonly extension: string;
+  /** Whether those files can be text. */
+  readonly hasArmor: boolean;
+  readonly canSign: boolean;
 }
 
-export type Kind = "plain" | "encrypted" | "signature" | "key" | "certificate";
+export type Kind =
+  | "plain"
+  | "encrypted"
+  | "signature"
+  | "manifest"
+  | "key"
+  | "certificate"
+  | "openpgp"
+  | "sops";
 
 /** A file to encrypt or, without `file`, a folder. */
 export interface Source {
@@ -45,12 +58,23 @@ export interface Checked extends Authorship {
   readonly message?: Blob;
   /** Whether the signature's file holds other text too, which nobody vouches for. */
   readonly hasUnsignedContent?: boolean;
+  /** The file's other signatures that count, and those whose key is not at hand. */
+  readonly others?: readonly Authorship[];
+}
+
+/** With `signer`, every file that was given is `matched`. */
+export interface CheckedFiles extends Checked {
+  readonly matched: readonly string[];
+  /** Listed, and not given. */
+  readonly absent: readonly string[];
 }
 
 export interface Locked {
   readonly file: Blob;
   readonly keys: readonly Key[];
   readonly passphrase?: string;
+  /** The fingerprint of the one of `keys` that must have signed it. */
+  readonly from?: string;
 }
 
 export interface Sealing {
@@ -96,6 +120,9 @@ export interface Jobs {
   extract(task: Partial<Locked> & { file: Blob; path: string }): void;
   sign(task: { file: Blob; signer: Key; attached: boolean }): void;
   verify(task: { signature: Blob; data?: Blob; keys: readonly Key[] }): Checked;
+  verifyManifest(
+    task: { manifest: File; sources: readonly Source[]; keys: readonly Key[] },
+  ): CheckedFiles;
 }
 
 export type Job = keyof Jobs;

@@ -12,6 +12,6 @@ export const pageTargets: Target[] = [{
     // Whatever the file is, the page must have a screen for it.
     const [kind] = await identify({ files: [new File([input.slice()], "file")] })
       .catch((error) => assert.fail(`it was refused: ${error.message}`));
-    assert.match(kind, /^(plain|encrypted|signature|key|certificate)$/);
+    assert.match(kind, /^(plain|encrypted|signature|manifest|key|certificate|openpgp|sops)$/);
   },
 }];

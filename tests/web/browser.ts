@@ -6,9 +6,12 @@ import { delimiter, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { Browser, BrowserContext, BrowserContextOptions, Page } from "playwright-core";
 
-const CHROMIUM = Deno.env.get("CHROMIUM") ||
-  (Deno.env.get("PATH") ?? "").split(delimiter).map((folder) => join(folder, "chromium"))
+export function onPath(program: string) {
+  return (Deno.env.get("PATH") ?? "").split(delimiter).map((folder) => join(folder, program))
     .find((path) => existsSync(path));
+}
+
+const CHROMIUM = Deno.env.get("CHROMIUM") || onPath("chromium");
 
 export const NO_CHROMIUM = !CHROMIUM && "there is no chromium on the PATH, and CHROMIUM is not set";
 

@@ -5,11 +5,13 @@ import assert from "node:assert/strict";
 import { createHash } from "node:crypto";
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
+import { p256 } from "@noble/curves/nist.js";
+import { bech32 } from "@scure/base";
 import { addressed } from "../../lib/web/template.ts";
-import { encrypt, MasterKey, sign } from "../../mod.ts";
+import { encrypt, MasterKey, parsePublicKeys, sign } from "../../mod.ts";
 import { packArchive } from "../../lib/entry/archive.ts";
 import { buildPage } from "../../scripts/page.ts";
-import { ROOT } from "../../scripts/project.ts";
+import { ROOT, run } from "../../scripts/project.ts";
 import { Session } from "../cli/session.ts";
 import { assertBytes, sample, text } from "../helpers.ts";
 import { testUnless } from "../ship/shipping.ts";
@@ -19,6 +21,7 @@ import {
   host,
   launch,
   NO_CHROMIUM,
+  onPath,
   savedFiles,
   Tab,
 } from "./browser.ts";
@@ -26,9 +29,12 @@ import {
 const MIB = 1 << 20;
 const FROZEN = join(ROOT, "tests/fixtures/frozen/0.1.0"),
   PEERS = join(ROOT, "tests/fixtures/peers");
+const AUDIT = join(ROOT, "tests/fixtures/audit/weak");
 const HOSTILE = `<img src=x onerror=alert(1)></script>\u202egnp.exe`;
 const sha256 = (data) => createHash("sha256").update(data).digest("hex");
 const grouped = (key) => new RegExp(key.fingerprint.match(/..../g).join("\\s*"));
+
+const bech = (prefix, bytes) => bech32.encode(prefix, bech32.toWords(bytes), false);
 
 let html, browser, alice, bob;
 
@@ -50,8 +56,8 @@ Deno.test.beforeAll(async () => {
 Deno.test.afterAll(() => browser?.close());
 
 /** Runs `use` in a folder that has the page and the key files of Alice and Bob. */
-function pageTest(name, use) {
-  testUnless(NO_CHROMIUM, name, async () => {
+function pageTest(name, use, missing = false) {
+  testUnless(NO_CHROMIUM || missing, name, async () => {
     using session = new Session();
     session.write("page.html", html);
     for (const [file, { secret, key }] of Object.entries({ alice, bob })) {
@@ -462,4 +468,190 @@ pageTest("a browser that cannot stream states its limit, and refuses past it", a
   await tab.says("This browser can handle up to 512 MiB.");
   await tab.drop(...at("huge.pqs"));
   await tab.says("513 MiB is too large for this browser");
+});
+
+pageTest("every signer who counts is shown, and no other is green", async (t) => {
+  const { session, at } = t, carol = await person("Carol"), stranger = await person("Stranger");
+  let appendTo;
+  for (const { secret: signer } of [stranger, alice, carol, bob]) {
+    appendTo = await sign("terms", { signer, appendTo });
+  }
+  session.write("deal", "terms");
+  session.write("deal.sig", appendTo);
+  session.write(
+    "carol.pub",
+    carol.key.export() + await carol.secret.revoke({ reason: "unspecified" }),
+  );
+  await using tab = await t.open();
+  await tab.drop(...at("deal", "deal.sig"));
+  await tab.says("It names 3 more signers, not checked");
+  await offersNothing(tab);
+  await tab.drop(...at("alice.pub", "bob.pub", "carol.pub"));
+  assert.match(await tab.says("It names 1 more signer,"), /does not count: .*Carol.* is revoked/);
+  const green = await tab.page.locator(".signed h2").allInnerTexts();
+  assert.deepEqual(green, ["Signed by “Alice”", "Signed by “Bob”"]);
+  assert.match(await tab.page.locator(".unverified").innerText(), grouped(stranger.key));
+  await checkAccess(tab);
+});
+
+pageTest("a manifest vouches for the files that it lists, under their names", async (t) => {
+  const { session, at } = t;
+  session.write("dist/app-1.tar", "old");
+  session.write("dist/app-2.tar", "new");
+  session.write("dist/docs/notes.txt", "notes");
+  session.write("swapped/app-2.tar", "old");
+  session.write("extra.sh", "echo");
+  await session.ok("sign --manifest dist/release.sig dist -i alice.key");
+  await using tab = await t.open();
+  await tab.drop(...at("dist/release.sig", "dist/app-1.tar", "dist/app-2.tar"));
+  await tab.says("The files cannot be checked yet");
+  await offersNothing(tab);
+  await tab.choose("Add their public key", ...at("alice.pub"));
+  const partly = await tab.says("Checked 2 of the 3 listed files");
+  assert.match(partly, /Signed by “Alice”[^]*not checked\s+docs\/notes.txt/);
+  await checkAccess(tab);
+  await tab.drop(...at("swapped/app-2.tar"));
+  await tab.says(/app-2.tar. is not what was signed/);
+  await offersNothing(tab);
+  await tab.choose("or their folder", ...at("dist"));
+  assert.doesNotMatch(await tab.says("3 files are as they were signed"), /not checked/);
+  await tab.drop(...at("dist/app-1.tar", "extra.sh"));
+  await tab.says(/extra.sh. is not listed/);
+  await offersNothing(tab);
+  await tab.choose("or their folder", ...at("dist/docs"));
+  await tab.says("Checked 1 of the 3 listed files");
+  await tab.press("Start again");
+  await tab.drop(...at("dist/release.sig"));
+  await tab.says("This list needs its files");
+  await offersNothing(tab);
+});
+
+pageTest("an age1tag recipient works, and plugin keys are refused", async (t) => {
+  const { session, at, saved } = t;
+  const tag = bech("age1tag", p256.keygen().publicKey), plugin = bech("age1yubikey", sample(33));
+  session.write("tag.txt", tag);
+  session.write("plugin.txt", plugin);
+  session.write("plugin.key", bech("age-plugin-yubikey-", sample(20)).toUpperCase());
+  session.write("a.txt", "Meet at noon.");
+  await session.fails(`page --to ${plugin} -o to.html`, /a web page can run no plugin/);
+  await using tab = await t.open();
+  for (const name of ["plugin.txt", "plugin.key"]) {
+    await tab.drop(...at(name));
+    await tab.says(new RegExp(`${name} cannot.*age-plugin-yubikey, which a web page cannot run`));
+  }
+  await tab.drop(...at("a.txt", "tag.txt"));
+  await tab.says(`In age: ${tag}`);
+  await tab.press("Encrypt");
+  assert.doesNotMatch(await tab.says("could open this file."), /age-keygen/);
+  assert.match(session.text(`saved/${await tab.save("Save the file", saved)}`), /-> p256tag /);
+});
+
+pageTest("SSH keys encrypt and decrypt, and are not offered for signing", async (t) => {
+  const { session, at, saved } = t, [id, pub] = at("id", "id.pub");
+  session.write("a.txt", "Meet at noon.");
+  await using tab = await t.open();
+  for (const type of ["ed25519", "rsa"]) {
+    await run(["ssh-keygen", "-q", "-t", type, "-N", "tall gates", "-a", "2", "-f", id]);
+    const [, shown] = (await run(["ssh-keygen", "-l", "-f", pub])).stdout.split(" ");
+    await tab.drop(...at("a.txt"), pub);
+    await tab.says(`In SSH: ${shown}`);
+    await checkAccess(tab);
+    await tab.press("Encrypt");
+    const name = `saved/${await tab.save("Save the file", saved)}`;
+    const env = { PQSEAL_PASSPHRASE: "tall gates" };
+    const { stdout } = await session.ok(`decrypt ${name} -i id -o -`, undefined, { env });
+    assert.equal(stdout, "Meet at noon.");
+    await tab.drop(...at(name), id);
+    await tab.type("Passphrase", "tall gates");
+    await tab.press("Unlock");
+    await tab.says("Meet at noon.");
+    await tab.press("Start again");
+    for (const path of [id, pub]) Deno.removeSync(path);
+  }
+  await tab.drop(...at("a.txt"));
+  assert.doesNotMatch(await tab.says("Encrypt this file"), /Sign as/);
+}, !onPath("ssh-keygen") && "there is no ssh-keygen");
+
+pageTest("OpenPGP and sops files are named, and can still be encrypted", async (t) => {
+  await using tab = await t.open();
+  const pgp = ["openpgp-ecdh.gpg", "openpgp-hidden.asc", "openpgp-public.asc"];
+  for (const name of [...pgp, "sops-age.json", "sops-age.yaml", "sops-pgp.env"]) {
+    await tab.drop(join(AUDIT, name));
+    await tab.says(new RegExp(`${pgp.includes(name) ? "an OpenPGP" : "a sops"} file\\s*${name}`));
+  }
+  await checkAccess(tab);
+  await tab.press("Encrypt this instead");
+  await tab.says("Encrypt this file");
+});
+
+pageTest("no file leaves the list to encrypt without a word", async (t) => {
+  const { session, at } = t;
+  session.write("a.txt", "a");
+  session.write("papers/b.txt", "b");
+  session.write("old.pqs", await encrypt("x", { to: [bob.key] }));
+  session.write("locked.key", await bob.secret.export({ passphrase: "tall gates", workFactor: 4 }));
+  session.write("plugin.txt", bech("age1yubikey", sample(33)));
+  await using tab = await t.open();
+  await tab.drop(...at("a.txt", "locked.key", "plugin.txt"));
+  await tab.press("Back");
+  const said = await tab.says("Left out, and not added as a key: locked.key, plugin.txt");
+  assert.match(said, /a\.txt[^]*plugin.txt cannot be used as a key/);
+  await tab.press("Encrypt the key files themselves");
+  await tab.says("these 3 files");
+  await tab.choose("Add more files", ...at("old.pqs"));
+  await tab.says("these 4 files");
+  await tab.drop(...at("papers"));
+  await tab.choose("Choose the folder", ...at("papers"));
+  await tab.says("Browsers may leave out links and empty folders");
+});
+
+pageTest("padded files and folders come out at their true length", async (t) => {
+  const { session, at, saved } = t, data = sample(70_001);
+  session.write("papers/a.bin", data);
+  await session.ok("encrypt papers/a.bin --pad -r bob.pub -o a.bin.pqs");
+  await session.ok("encrypt papers --pad -r bob.pub");
+  await using tab = await t.open();
+  for (const [name, button] of [["a.bin.pqs", "Save the file"], ["papers.zip.pqs", "Save a.bin"]]) {
+    await tab.drop(...at(name, "bob.key"));
+    assertBytes(session.read(`saved/${await tab.save(button, saved)}`), data);
+  }
+});
+
+pageTest("an addressed copy takes a message for a key of any format", async (t) => {
+  const { session, saved } = t;
+  for (const name of ["sare/plain", "qcrypto/kyber", "age/hybrid"]) {
+    const keys = await parsePublicKeys(Deno.readFileSync(join(PEERS, `${name}.pub`)));
+    session.write("to.html", addressed(html, keys));
+    await using tab = await t.open({}, "to.html");
+    await tab.says(grouped(keys[0]));
+    await tab.page.getByRole("button", { name: "Write a message" }).click();
+    await tab.type("Your text", "Hello.");
+    await tab.press("Continue");
+    await tab.press("Encrypt");
+    const file = await tab.save(name === "sare/plain" ? "Save the file" : "Save as a file", saved);
+    const line = ["decrypt", `saved/${file}`, "-i", join(PEERS, `${name}.key`), "-o", "-"];
+    assert.equal((await session.ok(line)).stdout, "Hello.");
+  }
+});
+
+pageTest("a large file that is swapped after its green verdict is not saved", async (t) => {
+  const { session, at } = t, to = [bob.key], size = 33 * MIB;
+  async function put(signer) {
+    session.write("film.pqs", await encrypt(new Uint8Array(size), { to, signer }));
+    // A browser notices a change only by the file's time.
+    Deno.utimeSync(session.path("film.pqs"), 1e9, 1e9);
+  }
+  await put(alice.secret);
+  await using site = host(html);
+  await using tab = await Tab.open(browser, site.url);
+  await answerSaveDialogs(tab);
+  await tab.drop(...at("film.pqs", "alice.pub", "bob.key"));
+  await tab.says("Signed by “Alice”");
+  await put(await MasterKey.generate());
+  await tab.press("Save the file");
+  assert.match(await tab.says(/Saved\.|Details/), /has changed since it was checked/);
+  assert.deepEqual(await savedFiles(tab), {});
+  await put(alice.secret);
+  await tab.press("Save the file");
+  await tab.says("Saved.");
 });

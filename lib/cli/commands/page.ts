@@ -1,6 +1,6 @@
 import { toHex, utf8 } from "../../../formats/base/bytes.ts";
 import { hash } from "../../crypto/hash.ts";
-import type { AnyPublicKey } from "../../keys/key.ts";
+import { type AnyPublicKey, isPluginKey } from "../../keys/key.ts";
 import { nearExpiry } from "../../keys/trust.ts";
 import { encrypt } from "../../ops/encrypt.ts";
 import { addressed, loadPage } from "../../web/template.ts";
@@ -35,6 +35,8 @@ async function recipients(context: Context, names: readonly string[]): Promise<A
     if (new Set(found.map(({ format }) => format)).size > 1) {
       throw new Failure("the keys are of different formats; write one page for each");
     }
+    const program = found.find(isPluginKey)?.suite;
+    if (program) throw new Failure(`a key needs ${program}, and a web page can run no plugin`);
     // Whatever would fail in the sender's browser fails here first.
     await encrypt("", { to: found });
   });

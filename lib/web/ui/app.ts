@@ -5,6 +5,9 @@ import { byId, type Child, fill, h, set } from "./dom.ts";
 import type { Given } from "./given.ts";
 import { attempt } from "./problems.ts";
 
+/** A key, the file that a signature is for, or files to take as they are. */
+export type Meant = "key" | "data" | "plain";
+
 export interface App {
   /** Whether this copy of the page only encrypts, to `keys`. */
   readonly addressed: boolean;
@@ -13,7 +16,7 @@ export interface App {
   readonly chosen: Set<string>;
   given: readonly Given[];
   /** Takes in files. `as` says what they are, where the user has said so. */
-  take(sources: readonly Source[], as?: "key" | "data"): Promise<void>;
+  take(sources: readonly Source[], as?: Meant): Promise<void>;
   /** Shows the screen for what was given, or for `given` in its place. */
   next(given?: readonly Given[]): Promise<void>;
 }

@@ -80,11 +80,13 @@ async function open(app: App, given: Given, passphrase?: string): Promise<void> 
     }
     : await inMemory((write) => run("Decrypting", "decrypt", task, { write, warnings }));
   given.passphrase = passphrase;
+  // The file on the disk may be another by the next reading, and the verdict must hold for that too.
+  const again = { ...task, from: result.signer?.fingerprint };
 
   const name = plainName(given.path), status = set(h("span.small"), { role: "status" });
   async function save(): Promise<void> {
     if (blob) download(name, blob);
-    else await onDisk(name, (write) => run("Saving", "decrypt", task, { write }));
+    else await onDisk(name, (write) => run("Saving", "decrypt", again, { write }));
     status.textContent = blob ? "Look for it in your downloads." : "Saved.";
   }
   const isFolder = /\.zip$/i.test(name);
@@ -96,7 +98,7 @@ async function open(app: App, given: Given, passphrase?: string): Promise<void> 
       blob ? showSize(blob.size) : "Intact",
     ),
     parts.actions(button("button.primary", save, icon("drop"), label), status),
-    isFolder && await folderList(blob ? { file: blob } : task),
+    isFolder && await folderList(blob ? { file: blob } : again),
   ];
   const notes = [...verdict(app, result), ...parts.warningBoxes(warnings)];
   show(parts.startAgain(app), "Decrypted", ...notes, ...content);
@@ -127,6 +129,20 @@ export function choiceScreen(app: App): void {
     parts.startAgain(app),
     "Which one do you want to open?",
     h("div.rows", ...rows),
+    parts.actions(parts.encryptInstead(app)),
+  );
+}
+
+/** Another tool's file, which would otherwise pass for one that is not encrypted yet. */
+export function foreignScreen(app: App, given: Given): void {
+  const [name, tool] = given.kind === "sops"
+    ? ["a sops", "sops"]
+    : ["an OpenPGP", "an OpenPGP program, such as GnuPG"];
+  show(
+    parts.startAgain(app),
+    `This is ${name} file`,
+    parts.givenRow(given, "Made by another tool"),
+    h("p", `This page cannot open, check or use it. That takes ${tool}.`),
     parts.actions(parts.encryptInstead(app)),
   );
 }

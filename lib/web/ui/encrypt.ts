@@ -5,7 +5,7 @@ import type { Key } from "../protocol.ts";
 import { type App, button, show } from "./app.ts";
 import { type Child, fill, h, icon, set } from "./dom.ts";
 import { field, newPassphrase } from "./fields.ts";
-import { type Given, isArchive, sizeOf, topOf } from "./given.ts";
+import { type Given, isArchive, isLoose, sizeOf, topOf } from "./given.ts";
 import { addressees } from "./home.ts";
 import * as parts from "./parts.ts";
 import { refusal } from "./problems.ts";
@@ -64,7 +64,8 @@ function fileList(app: App): HTMLElement {
   const more = !!app.given[0].path && h(
     "p.small",
     isArchive(app.given) && "They become one encrypted ZIP file. ",
-    button("link", () => parts.choose(app), "Add more files"),
+    !app.given.every(isLoose) && "Browsers may leave out links and empty folders. ",
+    button("link", () => parts.choose(app, "plain"), "Add more files"),
   );
   return h("div.stack.tight", h("div.rows", ...rows), more);
 }
@@ -87,7 +88,7 @@ function forPeople(app: App): Panel {
     tick.onchange = () => app.chosen[tick.checked ? "add" : "delete"](fingerprint);
     const own = !!key.secretText && !!key.name && h("span.tag", "you");
     const name = h("strong", parts.nameOf(key), own, ...parts.flagsOf(key, app.keys));
-    return h("label.row", tick, h("div", name, parts.fingerprintOf(fingerprint)));
+    return h("label.row", tick, h("div", name, parts.identityOf(key)));
   });
   const add = () => parts.choose(app, "key");
   const readers = people.length > 0
@@ -126,7 +127,12 @@ function forSigning(app: App): Panel {
   const signing = signerChoice(app, false);
   async function go(): Promise<void> {
     const signer = signing.value();
-    if (!signer) throw refusal("Signing needs your secret key", "Add it, or make one first.");
+    if (!signer) {
+      throw refusal(
+        "Signing needs your secret key",
+        "Add it, or make one first. An age or SSH key cannot sign.",
+      );
+    }
     await sign(app, signer);
   }
   const why = h("p", "A signature shows that it comes from you, unchanged. It hides nothing.");
@@ -135,7 +141,7 @@ function forSigning(app: App): Panel {
 }
 
 function signerChoice(app: App, optional: boolean): { element: Child; value(): Key | undefined } {
-  const own = app.keys.filter(({ secretText, status }) => secretText && status === "valid");
+  const own = app.keys.filter((key) => key.secretText && key.canSign && key.status === "valid");
   const keys = optional ? [undefined, ...own] : own;
   const select = h("select", ...keys.map((key) => h("option", key ? labelOf(key) : "Do not sign")));
   const hint = optional && "A signature lets the reader check that it comes from you.";

@@ -28,17 +28,30 @@ export function sizeOf(given: readonly Given[]): number {
 }
 
 /** Whether these are a signature alone, or one with a file. */
-export function isPair(given: readonly Given[]): boolean {
+function isPair(given: readonly Given[]): boolean {
   return given.length <= 2 && given.every(isLoose) &&
     given.filter(({ kind }) => kind === "signature").length === 1;
 }
 
+/** Which screen these call for. */
+export function purposeOf(given: readonly Given[]): Kind | undefined {
+  if (given.length === 0) return undefined;
+  if (given.filter(({ kind }) => kind === "manifest").length === 1) return "manifest";
+  if (isPair(given)) return "signature";
+  if (given.every(({ kind }) => kind === "encrypted")) return "encrypted";
+  // The second may be the file that an OpenPGP signature is for.
+  const foreign = given.length <= 2 && given.find(({ kind }) => /^(openpgp|sops)$/.test(kind));
+  return foreign ? foreign.kind : "plain";
+}
+
 /** New files complete a signature, or join the files to encrypt. Otherwise they start afresh. */
 export function joined(old: readonly Given[], fresh: readonly Given[]): readonly Given[] {
-  const kept = isPair(old) ? old.filter(({ kind }) => kind === "signature") : old;
-  if (isPair([...kept, ...fresh])) return [...kept, ...fresh];
+  const purpose = purposeOf(old), isCheck = purpose === "signature" || purpose === "manifest";
+  const both = [...isCheck ? old.filter(({ kind }) => kind === purpose) : old, ...fresh];
+  const mayJoin = purpose === "manifest" || (purpose === "plain" && fresh.length === 1);
+  if (purposeOf(both) === "signature" || (mayJoin && purposeOf(both) === "manifest")) return both;
   const areOwn = (given: readonly Given[]): boolean =>
-    !isPair(given) && given.every(({ path }) => path) && given.some(({ kind }) => kind === "plain");
+    purposeOf(given) === "plain" && given.every(({ path }) => path);
   return areOwn(old) && areOwn(fresh) ? [...old, ...renamed(fresh, old)] : renamed(fresh, []);
 }
 

@@ -5,7 +5,7 @@ import { type Child, h, type Icon, icon, set } from "./dom.ts";
 import { field, unrecorded } from "./fields.ts";
 import { newKeyScreen } from "./new_key.ts";
 import { sizeLimit } from "./output.ts";
-import { actions, back, box, choose, fingerprintOf, flagsOf, nameOf } from "./parts.ts";
+import { actions, back, box, choose, flagsOf, identityOf, nameOf } from "./parts.ts";
 import { refusal } from "./problems.ts";
 
 export function homeScreen(app: App): void {
@@ -51,7 +51,7 @@ export function addressees({ keys }: App): HTMLElement {
       h(
         "div.stack.tight",
         h("h2", nameOf(key), ...flagsOf(key, keys)),
-        fingerprintOf(key.fingerprint),
+        identityOf(key),
       )
     ),
     h(

@@ -7,7 +7,7 @@ import { byId, fill, h, icon, set } from "./dom.ts";
 import { passphraseField } from "./fields.ts";
 import { run } from "./jobs.ts";
 import { download } from "./output.ts";
-import { actions, back, fingerprintOf, flagsOf, nameOf, plain, row } from "./parts.ts";
+import { actions, back, flagsOf, identityOf, nameOf, plain, row } from "./parts.ts";
 import { causeOf, refusal } from "./problems.ts";
 
 /** Gives the fingerprints of the keys in the file, or none if the user would not unlock it. */
@@ -70,7 +70,7 @@ export function drawKeyList(app: App): void {
           h("span.tag", key.secretText ? "secret key" : "public key"),
           ...flagsOf(key, app.keys),
         ),
-        fingerprintOf(key.fingerprint),
+        identityOf(key),
         !!key.secretText && h("span.small", button("link", share, "Save my public key")),
       ),
       set(remove, { ariaLabel: `Remove ${name.textContent}` }),

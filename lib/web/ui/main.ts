@@ -1,17 +1,18 @@
 // The page's entry point. It keeps what the user has given, and picks the screen for that.
 
 import type { Kind, Source } from "../protocol.ts";
-import { type App, button, showStep } from "./app.ts";
-import { choiceScreen, decryptScreen } from "./decrypt.ts";
+import { type App, button, type Meant, showStep } from "./app.ts";
+import { choiceScreen, decryptScreen, foreignScreen } from "./decrypt.ts";
 import { byId, h, icon, set } from "./dom.ts";
 import { listenForDrops } from "./drop.ts";
 import { encryptScreen } from "./encrypt.ts";
-import { type Given, isLoose, isPair, joined } from "./given.ts";
+import { type Given, isLoose, joined, purposeOf } from "./given.ts";
 import { addressedScreen, homeScreen } from "./home.ts";
 import { run } from "./jobs.ts";
 import { addKeyFile, addKeyText, drawKeyList } from "./key_list.ts";
+import { manifestScreen } from "./manifest.ts";
 import { box, plain } from "./parts.ts";
-import { attempt, problemBox } from "./problems.ts";
+import { attempt, causeOf, problemBox } from "./problems.ts";
 import { verifyScreen } from "./verify.ts";
 
 const recipients: string[] = JSON.parse(byId("to").textContent);
@@ -26,20 +27,22 @@ const app: App = {
 };
 
 async function next(given = app.given): Promise<void> {
-  const signature = isPair(given) && given.find(({ kind }) => kind === "signature");
-  const isSealed = given.length > 0 && given.every(({ kind }) => kind === "encrypted");
+  const purpose = purposeOf(given), lead = given.find(({ kind }) => kind === purpose)!;
+  const rest = given.filter((one) => one !== lead);
   // A key that was given to check a stranger's file must not turn up ticked as a reader.
-  if (signature || isSealed || (given.length === 0 && app.given.length > 0)) app.chosen.clear();
+  if (purpose ? purpose !== "plain" : app.given.length > 0) app.chosen.clear();
   app.given = given;
   drawKeyList(app);
-  if (signature) return await verifyScreen(app, signature, given.find((one) => one !== signature));
-  if (isSealed) return given.length > 1 ? choiceScreen(app) : await decryptScreen(app, given[0]);
-  if (given.length > 0) return encryptScreen(app);
+  if (purpose === "signature") return await verifyScreen(app, lead, rest[0]);
+  if (purpose === "manifest") return await manifestScreen(app, lead, rest);
+  if (purpose === "encrypted") return rest[0] ? choiceScreen(app) : await decryptScreen(app, lead);
+  if (purpose === "openpgp" || purpose === "sops") return foreignScreen(app, lead);
+  if (purpose) return encryptScreen(app);
   return app.addressed ? addressedScreen(app) : homeScreen(app);
 }
 
-async function take(sources: readonly Source[], as?: "key" | "data"): Promise<void> {
-  const all = await identified(sources, as === "key" ? "key" : undefined);
+async function take(sources: readonly Source[], as?: Meant): Promise<void> {
+  const all = await identified(sources, as === "data" ? undefined : as);
   // A key that comes with its own signature is the data to check.
   const isSigned = (key: Given): boolean =>
     [...all, ...app.given].some(({ path }) => path === `${key.path}.sig`);
@@ -50,9 +53,15 @@ async function take(sources: readonly Source[], as?: "key" | "data"): Promise<vo
   const keys = all.filter(isKey).sort((a, b) =>
     Number(a.kind !== "key") - Number(b.kind !== "key")
   );
+  const given = files.length > 0 ? joined(app.given, files) : app.given, failures: unknown[] = [];
   for (const one of keys) {
     const named = await addKeyFile(app, one).catch(async (error) => {
-      // The failure is shown on the screen that the user came from.
+      // One file that only looks like a key must not cost the user the others.
+      if (purposeOf(given) === "plain" && causeOf(error) !== "AbortError") {
+        failures.push(error);
+        return [] as string[];
+      }
+      // Nothing is opened or checked, since the file might have been a revocation.
       await next();
       throw error;
     });
@@ -62,14 +71,19 @@ async function take(sources: readonly Source[], as?: "key" | "data"): Promise<vo
       if (named.includes(fingerprint) && !secretText) app.chosen.add(fingerprint);
     }
   }
-  await next(files.length > 0 ? joined(app.given, files) : app.given);
-  if (added.length > 0 && !as) sayTakenAsKeys(added);
+  await next(given);
+  if (!as) {
+    sayTakenAsKeys("note", "Added as a key: ", added);
+    const unused = purposeOf(given) ? keys.filter((one) => !added.includes(one)) : [];
+    sayTakenAsKeys("caution", "Left out, and not added as a key: ", unused);
+  }
+  if (failures.length > 0) throw failures[0];
 }
 
 /** A key must never be left out of a set of files unnoticed, nor vanish without an answer. */
-function sayTakenAsKeys(keys: readonly Given[]): void {
+function sayTakenAsKeys(style: string, title: string, keys: readonly Given[]): void {
   const view = byId("view"), isHome = app.given.length === 0;
-  if (!isHome && !view.querySelector(".modes")) return;
+  if (keys.length === 0 || (!isHome && !view.querySelector(".modes"))) return;
   const names = keys.flatMap(({ path }, i) => [i > 0 && ", ", path ? plain(path) : "your text"]);
   const asFiles = () => next(joined(app.given, keys.map((key) => ({ ...key, kind: "plain" }))));
   const then = h(
@@ -77,9 +91,13 @@ function sayTakenAsKeys(keys: readonly Given[]): void {
     isHome
       ? "Now add the file to encrypt, open or check. "
       : "Keys are not among the files below. ",
-    button("link", asFiles, "Encrypt the key file itself"),
+    button(
+      "link",
+      asFiles,
+      `Encrypt the key ${keys.length > 1 ? "files themselves" : "file itself"}`,
+    ),
   );
-  const note = box("note", "key", h("strong", "Added as a key: ", ...names), then);
+  const note = box(style, "key", h("strong", title, ...names), then);
   view.querySelector(".drop, .stack")!.before(set(note, { role: "status" }));
 }
 

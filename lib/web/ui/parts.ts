@@ -3,7 +3,7 @@
 import { showSize } from "../../../formats/base/bytes.ts";
 import { printable } from "../../../formats/base/text.ts";
 import type { Card, Key, Source } from "../protocol.ts";
-import { type App, button } from "./app.ts";
+import { type App, button, type Meant } from "./app.ts";
 import { type Child, h, type Icon, icon, set } from "./dom.ts";
 import type { Given } from "./given.ts";
 import { download } from "./output.ts";
@@ -36,6 +36,18 @@ export function fingerprintOf(fingerprint: string): HTMLElement {
   return h("code.fingerprint", ...runs.map((run) => h("span", run.replace(/.{4}/g, "$& "))));
 }
 
+/** The fingerprint that the key's owner can read back. */
+export function identityOf({ fingerprint, knownAs }: Card): HTMLElement {
+  const ours = fingerprintOf(fingerprint);
+  if (!knownAs) return ours;
+  const label = knownAs.startsWith("age1") ? "In age: " : "In SSH: ";
+  return h("div", ours, h("p.small", label, h("code", knownAs)));
+}
+
+export function counted(count: number, thing: string): string {
+  return `${count} ${thing}${count === 1 ? "" : "s"}`;
+}
+
 /** What speaks against a key. */
 export function flagsOf(key: Card, others: readonly Card[]): HTMLElement[] {
   const spelling = ({ name }: Card): string =>
@@ -65,7 +77,9 @@ export function box(style: string, symbol: Icon, ...content: Child[]): HTMLEleme
 }
 
 export function warningBoxes(warnings: readonly string[]): HTMLElement[] {
-  return [...new Set(warnings)].map((text) => box("caution", "alert", `Note: ${printable(text)}.`));
+  // A last clause that names a command is of no use to someone who has only the page.
+  return [...new Set(warnings)].map((text) => text.replace(/; [^;"]*`[^;"]*$/, ""))
+    .map((text) => box("caution", "alert", `Note: ${printable(text)}.`));
 }
 
 export function actions(...buttons: Child[]): HTMLElement {
@@ -88,7 +102,7 @@ export function encryptInstead(app: App): HTMLElement {
 }
 
 /** Opens the browser's own dialog for choosing files. */
-export function choose(app: App, as?: "key" | "data", folder = false): void {
+export function choose(app: App, as?: Meant, folder = false): void {
   const input = set(h("input"), { type: "file", multiple: as !== "data", webkitdirectory: folder });
   input.onchange = () => {
     const sources = [...input.files!]

@@ -39,6 +39,10 @@ const WORDS: Record<string, readonly [string, string]> = {
     "The signature does not match",
     "The file or its signature was changed, or the two do not belong together. Do not trust it.",
   ],
+  "wrong-signer": [
+    "The file has changed since it was checked",
+    "Nothing was saved. Do not trust it.",
+  ],
   "signer-status": [
     "The signer's key is no longer valid",
     "It was revoked or had expired, so the signature proves nothing. Ask the sender about it.",

@@ -13,8 +13,9 @@ export async function encrypt(
   app: App,
   terms: Pick<Sealing, "to" | "passphrase" | "signer">,
 ): Promise<void> {
-  const { given, keys } = app, archive = isArchive(given), armor = !given[0].path;
+  const { given, keys } = app, archive = isArchive(given);
   const readers = keys.filter(({ fingerprint }) => terms.to?.includes(fingerprint));
+  const armor = !given[0].path && readers.every(({ hasArmor }) => hasArmor);
   const tops = new Set(given.map(topOf)), base = tops.size > 1 ? "files" : [...tops][0];
   const name = (base || "message.txt") + (archive ? ".zip" : "") +
     (readers[0]?.extension ?? ".pqs") + (armor ? ".asc" : "");
@@ -73,7 +74,7 @@ async function finish(
     download(name, blob!);
     status.textContent = "Look for it in your downloads.";
   }
-  const result = blob && !app.given[0].path
+  const result = blob && name.endsWith(".asc")
     ? parts.textResult("The text to send", await blob.text(), name, blob)
     : [
       parts.row("lock", parts.plain(name), blob ? showSize(blob.size) : "Saved where you chose"),

@@ -4,9 +4,25 @@ import { showDate } from "../../../formats/base/text.ts";
 import type { Checked } from "../protocol.ts";
 import { type App, button } from "./app.ts";
 import { type Child, h, set } from "./dom.ts";
-import { box, choose, fingerprintOf, flagsOf, nameOf, plainLines } from "./parts.ts";
+import { box, choose, counted, fingerprintOf, flagsOf, nameOf, plainLines } from "./parts.ts";
 
 export function verdict(app: App, checked: Checked): Child[] {
+  const { others = [] } = checked;
+  const unknown = others.flatMap(({ unverifiedSigner }) => unverifiedSigner ?? []);
+  return [
+    ...[checked, ...others.filter(({ signer }) => signer)].flatMap((one) => oneVerdict(app, one)),
+    unknown.length > 0 && box(
+      "unverified",
+      "question",
+      h("strong", `It names ${counted(unknown.length, "more signer")}, not checked`),
+      h("p.small", "You have not given the key with this fingerprint:"),
+      h("div.stack.tight", ...unknown.map(fingerprintOf)),
+      !!checked.signer && button("button", () => choose(app, "key"), "Add their public key"),
+    ),
+  ];
+}
+
+function oneVerdict(app: App, checked: Checked): Child[] {
   const { signer, comment } = checked;
   const label = signer ? "Signed note" : "Note from the sender, not verified";
   return [

@@ -67,10 +67,11 @@ async function openArchive(task: TaskOf<"list">, io: Io): Promise<ArchiveReader>
   );
 }
 
-async function optionsFor({ keys, passphrase }: Locked, io: Io): Promise<DecryptOptions> {
+async function optionsFor({ keys, passphrase, from }: Locked, io: Io): Promise<DecryptOptions> {
   return {
     keys: await secretKeys(keys),
     known: await publicKeys(keys),
+    from: from ? await publicKeys(keys.filter((key) => key.fingerprint === from)) : undefined,
     passphrase: orAsk(passphrase),
     // Pasted text has often been through a mail program.
     repairArmor: true,

@@ -1,10 +1,11 @@
 // Reads, makes and describes keys.
 
-import { toHex } from "../../../formats/base/bytes.ts";
+import { toBase64 } from "../../../formats/base/base64.ts";
+import { fromHex, toHex } from "../../../formats/base/bytes.ts";
 import { PqsealError } from "../../../formats/base/error.ts";
 import { reading } from "../../../formats/base/reader.ts";
 import type { Suite } from "../../keys/family.ts";
-import type { AnyPublicKey, AnySecretKey } from "../../keys/key.ts";
+import { type AnyPublicKey, type AnySecretKey, isPluginKey } from "../../keys/key.ts";
 import { MasterKey } from "../../keys/master_key.ts";
 import { notesBeside } from "../../keys/mnemonic.ts";
 import { generatePassphrase, isWeak } from "../../keys/passphrase_advice.ts";
@@ -12,7 +13,7 @@ import { attach, certificatesIn, keyBlocks, mergeKeys, PublicKey } from "../../k
 import { statusOf } from "../../keys/trust.ts";
 import { isMessage, itemsIn, readDocument } from "../../ops/detect.ts";
 import { parsePublicKeys, parseSecretKeys } from "../../ops/key_files.ts";
-import { formatNamed } from "../../schemes/table.ts";
+import { armorLabel, formatNamed } from "../../schemes/table.ts";
 import type { Passphrase } from "../../slots/passphrase.ts";
 import type { Card, Key, KeyTerms, Locked, NewKey, ResultOf } from "../protocol.ts";
 import { Needs } from "./io.ts";
@@ -24,12 +25,28 @@ export function cardOf(key: AnyPublicKey): Card {
     name: [name, email && `<${email}>`].filter(Boolean).join(" "),
     status: statusOf(key),
     postQuantum: key.postQuantum,
+    knownAs: key.format === "age" ? knownAs(key) : undefined,
   };
 }
 
+function knownAs(key: AnyPublicKey): string | undefined {
+  if (key.suite.startsWith("ssh-")) {
+    return `SHA256:${toBase64(fromHex(key.fingerprint)).replace("=", "")}`;
+  }
+  // A post-quantum recipient has 2,000 characters.
+  return key.postQuantum ? undefined : key.export().trim();
+}
+
 export function keyOf(key: AnyPublicKey, secretText?: string): Key {
-  const { extension } = formatNamed(key.format);
-  return { ...cardOf(key), publicText: key.export(), secretText, extension };
+  const row = formatNamed(key.format);
+  return {
+    ...cardOf(key),
+    publicText: key.export(),
+    secretText,
+    extension: row.extension,
+    hasArmor: armorLabel(row) !== undefined,
+    canSign: key.format !== "age" && !/^kyber/i.test(key.suite),
+  };
 }
 
 export async function publicKeys(keys: readonly Key[]): Promise<AnyPublicKey[]> {
@@ -52,7 +69,15 @@ export async function addKeys({ file, keys, passphrase }: Locked): Promise<Resul
   const all = new Map(keys.map((key) => [key.fingerprint, key])), named = new Set<string>();
 
   /** An older copy of a key must not undo its revocation or renewal. */
-  async function keep(key: AnyPublicKey, secretText?: string): Promise<void> {
+  async function keep(key: AnyPublicKey, secret?: AnySecretKey): Promise<void> {
+    if (isPluginKey(key)) {
+      throw new PqsealError(
+        "unsupported",
+        `it works only through the program ${key.suite}, which a web page cannot run; ` +
+          "use the pqseal command or age for it",
+      );
+    }
+    const secretText = await secret?.export();
     const old = all.get(key.fingerprint), [earlier] = await publicKeys(old ? [old] : []);
     all.set(key.fingerprint, keyOf(mergeKeys(key, earlier), secretText ?? old?.secretText));
     named.add(key.fingerprint);
@@ -62,7 +87,7 @@ export async function addKeys({ file, keys, passphrase }: Locked): Promise<Resul
   const isLockedAge = items.length === 1 && isMessage(items[0]) && items[0].row.name === "age";
   if (isLockedAge || items.some(({ kind }) => kind === "secret key")) {
     for (const secret of await parseSecretKeys(bytes, { passphrase: orAsk(passphrase) })) {
-      await keep(secret.publicKey, await secret.export());
+      await keep(secret.publicKey, secret);
     }
   } else if (items.every(({ kind }) => kind === "certificate")) {
     for (const found of await certificatesIn(keyBlocks(bytes))) {

@@ -1,5 +1,6 @@
 // The worker's entry point. It does the one job that it is sent.
 
+import "./tweetnacl.ts";
 import { PqsealError } from "../../../formats/base/error.ts";
 import { deferred } from "../../stream/web.ts";
 import type { Fault, FromWorker, Job, ResultOf, TaskOf, ToWorker } from "../protocol.ts";
@@ -7,7 +8,7 @@ import { decrypt, encrypt, extract, list } from "./files.ts";
 import { identify } from "./identify.ts";
 import type { Io } from "./io.ts";
 import { addKeys, advise, makeKey } from "./keys.ts";
-import { sign, verify } from "./signatures.ts";
+import { sign, verify, verifyManifest } from "./signatures.ts";
 
 const JOBS: { [Name in Job]: (task: TaskOf<Name>, io: Io) => Promise<ResultOf<Name>> } = {
   identify,
@@ -20,6 +21,7 @@ const JOBS: { [Name in Job]: (task: TaskOf<Name>, io: Io) => Promise<ResultOf<Na
   extract,
   sign,
   verify,
+  verifyManifest,
 };
 
 const scope = globalThis as unknown as {
