@@ -1,7 +1,8 @@
 // Lookups a second from `directory serve`, beside nginx on the same folder. It needs nginx, openssl
 // and wrk: `deno run -A bench/directory.ts [--keys 1000,10000] [--seconds 5] [--runs 3]`.
 //
-// Both speak TLS on loopback from one process. wrk asks for random keys on 32 open connections.
+// Each serves on loopback from one process, and wrk asks for random keys on 32 open connections.
+// `serve` is also timed without TLS, where Deno's server does not stall 40 ms on each answer.
 
 import { parseArgs } from "node:util";
 import { Files } from "../lib/services/directory/files.ts";
@@ -60,22 +61,25 @@ async function compare(folder: string): Promise<void> {
   await using ours = await session.serve(
     `directory serve ${folder}/site --listen 127.0.0.1:0 ${tls}`,
   );
+  await using plain = await session.serve(`directory serve ${folder}/site --listen 127.0.0.1:0`);
+  const origins = [ours.directory, plain.directory];
   // The manual's rate limit would be all that is measured.
   const config = DOCUMENTED.replace(/^ *limit_req.*/gm, "");
   await using nginx = await startNginx(folder, config, ours.directory);
 
-  console.log("| Keys | `directory serve`, lookups/s | nginx | Ratio |\n| --- | --- | --- | --- |");
+  origins.push(`https://127.0.0.1:${nginx.port}`);
+  console.log("| Keys | `serve`, lookups/s | Without TLS | nginx |\n| --- | --- | --- | --- |");
   const paths: string[] = [];
   for (const count of counts) {
     await fill(new Files(`${folder}/site`), paths, count);
     Deno.writeTextFileSync(`${folder}/paths`, paths.join("\n"));
-    const own: number[] = [], theirs: number[] = [];
-    for (let i = 0; i < Number(values.runs); i++) {
-      own.push(await lookupsPerSecond(ours.directory, folder));
-      theirs.push(await lookupsPerSecond(`https://127.0.0.1:${nginx.port}`, folder));
+    const rates = origins.map((): number[] => []);
+    for (let round = 0; round < Number(values.runs); round++) {
+      for (const [i, origin] of origins.entries()) {
+        rates[i].push(await lookupsPerSecond(origin, folder));
+      }
     }
-    const ratio = (median(own) / median(theirs)).toFixed(2);
-    console.log(`| ${count} | ${median(own)} | ${median(theirs)} | ${ratio} |`);
+    console.log(`| ${count} | ${rates.map(median).join(" | ")} |`);
   }
 }
 
