@@ -91,7 +91,8 @@ export async function startDecryption(
 ): Promise<Opened> {
   checkTrustOptions(options);
   const { row, input, armored } = await findMessage(file, options.repairArmor ?? false);
-  const sample = (await input.front()).slice(0, SAMPLE);
+  // The sample must reach past a SARE header, whose 10 KiB may hold no line feed.
+  const sample = (await input.front()).slice(0, 4 * SAMPLE);
   const explained = (error: unknown): unknown => armored ? error : withCause(error, sample);
   try {
     const opening = await inTurn(
