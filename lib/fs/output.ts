@@ -185,7 +185,7 @@ async function pour(source: Source, sink: Sink): Promise<void> {
   }
 }
 
-async function writeAll(sink: Sink, bytes: Uint8Array): Promise<void> {
+export async function writeAll(sink: Sink, bytes: Uint8Array): Promise<void> {
   while (bytes.length > 0) bytes = bytes.subarray(await sink.write(bytes));
 }
 

@@ -1,8 +1,9 @@
 import assert from "node:assert/strict";
+import { writeAll } from "../../lib/fs/output.ts";
 import { Keyring } from "../../lib/keyring/mod.ts";
 import { AgentClient } from "../../lib/services/agent/client.ts";
 import { encodeMessage } from "../../lib/services/agent/protocol.ts";
-import { dial, readerOf, writeAll } from "../../lib/services/agent/socket.ts";
+import { dial, readerOf } from "../../lib/services/agent/socket.ts";
 import { MasterKey, sign, verify } from "../../mod.ts";
 import { text } from "../helpers.ts";
 import { runInPty } from "../pty.ts";

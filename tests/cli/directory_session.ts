@@ -5,21 +5,11 @@ import { bytes, text } from "../helpers.ts";
 import { INSTALLED, Session } from "./session.ts";
 
 export class NetSession extends Session {
+  override readonly command = INSTALLED;
+
   constructor(env: Record<string, string> = {}) {
     super();
     Object.assign(this.env, { PQSEAL_DIRECTORY: "", ...env });
-  }
-
-  override spawn(line: string | string[], env = {}) {
-    return new Deno.Command(INSTALLED[0], {
-      args: [...INSTALLED.slice(1), ...typeof line === "string" ? line.split(" ") : line],
-      cwd: this.folder,
-      env: { ...this.env, ...env },
-      detached: true,
-      stdin: "piped",
-      stdout: "piped",
-      stderr: "piped",
-    }).spawn();
   }
 
   /** Starts `directory serve`, and resolves once it listens. */

@@ -14,6 +14,8 @@ export function lacks(program: string) {
 export const NO_GPG = Deno.build.os === "windows" ? "it needs a POSIX shell" : lacks("gpg");
 
 export class GnupgSession extends Session {
+  override readonly command = INSTALLED;
+
   constructor() {
     super();
     Deno.mkdirSync(this.env.GNUPGHOME = `${this.home}/gnupg`, { mode: 0o700 });
@@ -23,18 +25,6 @@ export class GnupgSession extends Session {
   override [Symbol.dispose]() {
     new Deno.Command("gpgconf", { args: ["--kill", "all"], env: this.env }).outputSync();
     super[Symbol.dispose]();
-  }
-
-  override spawn(line: string | string[], env: Record<string, string> = {}) {
-    return new Deno.Command(INSTALLED[0], {
-      args: [...INSTALLED.slice(1), ...typeof line === "string" ? line.split(" ") : line],
-      cwd: this.folder,
-      env: { ...this.env, ...env },
-      detached: true,
-      stdin: "piped",
-      stdout: "piped",
-      stderr: "piped",
-    }).spawn();
   }
 
   /** Runs lines of `sh` that must succeed. In them `g` is a gpg that asks nothing. */

@@ -43,6 +43,8 @@ export class Session {
   readonly folder: string;
   readonly home: string;
   readonly env: Record<string, string>;
+  /** What `spawn` starts. A session that needs every permission has `INSTALLED` here. */
+  readonly command: readonly string[] = PQSEAL;
   readonly #root = Deno.realPathSync(Deno.makeTempDirSync({ prefix: "pqseal-test-" }));
 
   constructor() {
@@ -87,8 +89,8 @@ export class Session {
   }
 
   spawn(line: Line, env: Options["env"] = {}) {
-    return new Deno.Command(PQSEAL[0], {
-      args: [...PQSEAL.slice(1), ...wordsOf(line)],
+    return new Deno.Command(this.command[0], {
+      args: [...this.command.slice(1), ...wordsOf(line)],
       cwd: this.folder,
       env: { ...this.env, ...env },
       // Without a session of its own, it would ask on the terminal that the tests are run from.

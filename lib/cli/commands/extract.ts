@@ -7,6 +7,7 @@ import type { DecryptOptions } from "../../schemes/options.ts";
 import type { Args } from "../args/args.ts";
 import type { Context } from "../context.ts";
 import { amountOf, onArchive } from "../files/archive.ts";
+import { countFailures } from "../files/each.ts";
 import { inputName, isStandard } from "../files/io.ts";
 import { listTasks, type Task, withoutExtension } from "../files/tasks.ts";
 import { decryptOptions, suggestIgnoreSigner } from "../keys/decrypt_options.ts";
@@ -28,16 +29,12 @@ export async function extract(args: Args, context: Context): Promise<number> {
       () => Deno.mkdirSync(outDir, { recursive: true, mode: 0o700 }),
     );
   }
-  let failed = 0;
-  for (const task of tasks) {
-    try {
-      await extractOne(args, context, task, optionsFor(inputName(task.input)));
-    } catch (error) {
-      if (tasks.length === 1 || error instanceof UsageError || context.signal?.aborted) throw error;
-      context.complain(error);
-      failed++;
-    }
-  }
+  const failed = await countFailures(
+    context,
+    tasks.length,
+    tasks,
+    (task) => extractOne(args, context, task, optionsFor(inputName(task.input))),
+  );
   if (failed === 0) return 0;
   throw new Failure(
     `${tasks.length - failed} of ${tasks.length} archives extracted, ${failed} failed`,

@@ -4,11 +4,12 @@ import { checkUsable, nearExpiry } from "../../keys/trust.ts";
 import { checkPostQuantum } from "../../ops/encrypt.ts";
 import type { Args } from "../args/args.ts";
 import type { Context } from "../context.ts";
+import { countFailures, summarise } from "../files/each.ts";
 import { isStandard, onInput } from "../files/io.ts";
 import { decryptOptions } from "../keys/decrypt_options.ts";
 import { namesRecipients, recipients, refuseStrayKeys } from "../keys/encrypt_options.ts";
 import { requiresPostQuantum } from "../keys/require_pq.ts";
-import { Failure, prefixErrors, UsageError } from "../ui/failure.ts";
+import { prefixErrors, UsageError } from "../ui/failure.ts";
 import { describeKey } from "../ui/names.ts";
 import { progressFor } from "../ui/progress.ts";
 
@@ -40,26 +41,16 @@ export async function share(args: Args, context: Context): Promise<number> {
   });
   for (const warning of new Set(to.map(nearExpiry))) if (warning) context.warn(warning);
 
-  let failed = 0;
-  for (const path of paths) {
-    try {
-      await onInput(context, "share", path, async (input) => {
-        const added = await shareInPlace(input, { ...optionsFor(path), ...settings });
-        await report(context, path, to, added);
-        if (added.length > 0 && (input.regular?.info.nlink ?? 1) > 1) {
-          context.warn(`${path} had other hard links, which keep the old readers`);
-        }
-      }, await prefixErrors(`cannot share ${path}`, () => progressFor(context, path)));
-    } catch (error) {
-      if (paths.length === 1 || error instanceof UsageError || context.signal?.aborted) throw error;
-      context.complain(error);
-      failed++;
-    }
-  }
-  const summary = `${paths.length - failed} of ${paths.length} files shared`;
-  if (failed > 0) context.complain(new Failure(`${summary}, ${failed} failed`));
-  else if (paths.length > 1) context.say(summary);
-  return failed > 0 ? 1 : 0;
+  const failed = await countFailures(context, paths.length, paths, async (path) => {
+    await onInput(context, "share", path, async (input) => {
+      const added = await shareInPlace(input, { ...optionsFor(path), ...settings });
+      await report(context, path, to, added);
+      if (added.length > 0 && (input.regular?.info.nlink ?? 1) > 1) {
+        context.warn(`${path} had other hard links, which keep the old readers`);
+      }
+    }, await prefixErrors(`cannot share ${path}`, () => progressFor(context, path)));
+  });
+  return summarise(context, "shared", { total: paths.length, failed });
 }
 
 async function report(

@@ -6,8 +6,9 @@ import type { Output } from "../../fs/output.ts";
 import { checkName, fileIdAt, fileIdOf, statOf } from "../../fs/paths.ts";
 import { findMessage } from "../../ops/detect.ts";
 import type { Args } from "../args/args.ts";
-import { Failure, prefixErrors, UsageError } from "../ui/failure.ts";
+import { Failure, prefixErrors } from "../ui/failure.ts";
 import { progressBar } from "../ui/progress.ts";
+import { countFailures, summarise } from "./each.ts";
 import { lookAt } from "./guard.ts";
 import {
   checkDestination,
@@ -96,7 +97,7 @@ export async function runBatch<T>(
   });
 
   const written = new Set<string>();
-  let done = 0, failed = 0;
+  let done = 0;
   function start(task: FileTask): Promise<Outcome<T>> {
     let counted = 0;
     function onProgress(bytes: number): void {
@@ -105,27 +106,17 @@ export async function runBatch<T>(
     }
     return runTask(io, batch, task, transfer, { onProgress, signal: io.signal }, written);
   }
-  for await (const [task, outcome] of overlapped(tasks, start, args.one("jobs") === "1")) {
-    try {
-      await prefixErrors(
-        `cannot ${verb} ${inputName(task.input)}`,
-        async () => report(await outcome),
-      );
-    } catch (error) {
-      if (tasks.length === 1 || error instanceof UsageError || io.signal?.aborted) throw error;
-      io.complain(error);
-      failed++;
-    }
-  }
-
-  if (tasks.length !== 1 || skipped > 0) {
-    const summary = `${tasks.length - failed} of ${tasks.length} files ${verb}ed` +
-      (failed > 0 ? `, ${failed} failed` : "") + (skipped > 0 ? `; ${skipped} skipped` : "");
-    if (failed > 0) io.complain(new Failure(summary));
-    else io.say(summary);
-  }
+  const outcomes = overlapped(tasks, start, args.one("jobs") === "1");
+  const failed = await countFailures(
+    io,
+    tasks.length,
+    outcomes,
+    ([task, outcome]) =>
+      prefixErrors(`cannot ${verb} ${inputName(task.input)}`, async () => report(await outcome)),
+  );
+  const status = summarise(io, `${verb}ed`, { total: tasks.length, failed, skipped });
   if (failed === 0) hintAtStandardOutput(io, args, tasks);
-  return failed > 0 ? 1 : 0;
+  return status;
 }
 
 /** Does one file and reports nothing. `written` has the fileIds of the batch's outputs so far. */

@@ -2,6 +2,7 @@
 
 import { PqsealError } from "../../../formats/base/error.ts";
 import type { ByteReader } from "../../../formats/base/reader.ts";
+import { writeAll } from "../../fs/output.ts";
 import type { PublicKey } from "../../keys/public_key.ts";
 import type { Signer } from "../../keys/signer.ts";
 import type { Unwrapper } from "../../slots/wrapper.ts";
@@ -14,7 +15,7 @@ import {
   slotsToSend,
   type State,
 } from "./protocol.ts";
-import { AgentError, hangUp, readerOf, writeAll } from "./socket.ts";
+import { AgentError, hangUp, readerOf } from "./socket.ts";
 
 /** In seconds: how long the agent may be silent, and how long it may keep saying `wait`. */
 const SILENCE = 3, PATIENCE = 120;

@@ -4,8 +4,9 @@ import { MIB, utf8 } from "../../../formats/base/bytes.ts";
 import { PqsealError } from "../../../formats/base/error.ts";
 import type { ByteReader } from "../../../formats/base/reader.ts";
 import { join, statOf } from "../../fs/paths.ts";
+import { writeAll } from "../../fs/output.ts";
 import { decodeRequest, encodeMessage, readMessage, type Reply, type Request } from "./protocol.ts";
-import { agentFolder, checkFolder, hangUp, LOCK, readerOf, SOCKET, writeAll } from "./socket.ts";
+import { agentFolder, checkFolder, hangUp, LOCK, readerOf, SOCKET } from "./socket.ts";
 import type { Vault } from "./vault.ts";
 
 const MAX_CONNECTIONS = 200;

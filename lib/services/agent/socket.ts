@@ -74,10 +74,6 @@ export function readerOf(connection: Deno.Conn): ByteReader {
   })());
 }
 
-export async function writeAll(connection: Deno.Conn, bytes: Uint8Array): Promise<void> {
-  while (bytes.length > 0) bytes = bytes.subarray(await connection.write(bytes));
-}
-
 export function hangUp(connection: Deno.Conn): void {
   try {
     connection.close();
